@@ -1,0 +1,9 @@
+#pragma once
+
+#include <string>
+
+namespace cairn {
+
+std::string version();
+
+}  // namespace cairn

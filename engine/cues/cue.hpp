@@ -1,0 +1,78 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+
+#include "engine/cues/fix.hpp"
+#include "engine/cues/observation.hpp"
+#include "engine/sensors/vehicle.hpp"
+#include "engine/site/site.hpp"
+
+namespace cairn {
+
+/// Poses that lie within a few hundred metres of each other, as a structure of arrays.
+struct PoseBatch {
+    Vec2 origin = Vec2::Zero();
+    Bounds bounds;             // of the poses, in the site's CRS
+    std::span<const float> x;  // from `origin`
+    std::span<const float> y;
+    std::span<const float> cosYaw;
+    std::span<const float> sinYaw;
+
+    std::size_t size() const { return x.size(); }
+    Pose2 pose(std::size_t i) const { return {origin.x() + x[i], origin.y() + y[i], std::atan2(sinYaw[i], cosYaw[i])}; }
+};
+
+/// One observation bound to a map. It stays valid for as long as its cue, and may be called from several threads.
+class Likelihood {
+public:
+    virtual ~Likelihood() = default;
+
+    /// For each pose, the log of: how likely the observation is there, over how likely it is with no map at all.
+    /// So it is 0 where the map has no data, positive where the map helps to explain the observation, and negative
+    /// at most wrong places. It counts only what is new since the cue's last reading.
+    virtual void score(const PoseBatch& poses, std::span<float> logRatio) const = 0;
+
+    /// The same for the search of a whole site: valid far from the belief, cheap, and tolerant of a metre or two.
+    virtual void screen(const PoseBatch& poses, std::span<float> logRatio) const { score(poses, logRatio); }
+};
+
+/// Where the vehicle is thought to be, against the cue's own layer.
+struct Belief {
+    Pose2 T_map_body;
+    Mat3 covariance = Mat3::Identity();  // east, north, yaw
+    bool confirmed = false;              // only then may a cue learn from its residuals
+};
+
+struct Reading {
+    std::shared_ptr<const Likelihood> likelihood;  // null when the cue has nothing new to say
+    std::optional<Fix> fix;
+};
+
+/// What a cue measures. Cues that share a sense share their evidence, so the filter counts them once.
+enum class Sense { Attitude, Colour, Shape };
+
+struct CueTraits {
+    Sense sense = Sense::Attitude;
+    std::string layer;        // the layer whose misplacement moves its matches; empty when it was learned from GNSS
+    double resolution = 1.0;  // metres: the size of the finest feature that its map holds
+};
+
+class Cue {
+public:
+    virtual ~Cue() = default;
+    virtual CueTraits traits() const = 0;
+    virtual Reading observe(const Observation& observation, const Belief& belief) = 0;
+};
+
+/// A cue, or the reason why this site and vehicle do not allow it.
+struct CueOffer {
+    std::unique_ptr<Cue> cue;
+    std::string whyNot;
+};
+
+using CueFactory = CueOffer (*)(const Site&, const Vehicle&);
+
+}  // namespace cairn

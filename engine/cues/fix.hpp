@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "engine/geo/bounds.hpp"
+
+namespace cairn {
+
+/// A small grey picture, north up. 0 marks a cell without data.
+struct Thumbnail {
+    Bounds bounds;  // what it shows, in the site's CRS
+    int columns = 0;
+    int rows = 0;
+    std::vector<std::uint8_t> pixels;
+};
+
+/// A cue's best match, with the evidence to weigh it by and to explain it.
+struct Fix {
+    Time time = 0;
+    std::string cue;
+    Pose2 T_map_body;
+    Mat3 covariance = Mat3::Identity();  // east, north, yaw
+    double score = 0.0;                  // from 0 to 1
+    double runnerUp = 0.0;               // the best score of a separate peak
+    bool accepted = false;
+    std::string reason;  // why it was refused
+    Thumbnail patch;
+    Thumbnail prior;
+    Thumbnail surface;
+};
+
+}  // namespace cairn

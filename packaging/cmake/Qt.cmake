@@ -1,0 +1,7 @@
+# Debian's VTK and PCL bring Qt 5 with them, so only the versioned Qt6:: targets are safe.
+set(QT_NO_CREATE_VERSIONLESS_TARGETS ON)
+set(QT_NO_CREATE_VERSIONLESS_FUNCTIONS ON)
+find_package(Qt6 6.4 REQUIRED COMPONENTS Core Test)
+if(CAIRN_STUDIO)
+    find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets OpenGLWidgets Charts LinguistTools)
+endif()

@@ -1,0 +1,10 @@
+# Each NAME_bench.cpp is a program of its own, built only on request: cmake --build build --target benchmarks
+find_package(benchmark REQUIRED)
+add_custom_target(benchmarks)
+file(GLOB sources CONFIGURE_DEPENDS *_bench.cpp)
+foreach(source IN LISTS sources)
+    cmake_path(GET source STEM name)
+    add_executable(${name} EXCLUDE_FROM_ALL ${source})
+    target_link_libraries(${name} PRIVATE cairn::engine cairn_dependencies benchmark::benchmark_main)
+    add_dependencies(benchmarks ${name})
+endforeach()
