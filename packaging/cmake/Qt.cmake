@@ -5,3 +5,8 @@ find_package(Qt6 6.4 REQUIRED COMPONENTS Core Test)
 if(CAIRN_STUDIO)
     find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets OpenGLWidgets Charts LinguistTools)
 endif()
+
+# Qt would define the checkout's path in every test, which defeats the compiler cache.
+get_target_property(definitions Qt6::Test INTERFACE_COMPILE_DEFINITIONS)
+list(FILTER definitions EXCLUDE REGEX QT_TESTCASE)
+set_target_properties(Qt6::Test PROPERTIES INTERFACE_COMPILE_DEFINITIONS "${definitions}")
