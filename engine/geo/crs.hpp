@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 
 #include "engine/geo/pose.hpp"
@@ -31,6 +32,13 @@ public:
     std::optional<LatLon> toLatLon(const Vec2& place) const;
     /// The angle to add to a yaw from true east to get a yaw from grid east; 0 off Earth.
     double gridYawOfTrueEast(const Vec2& place) const;
+
+    bool sameAs(const Crs& other) const;
+    bool isGeographic() const;
+    /// The length of the unit of x and y; for a geographic CRS, that of a degree of latitude.
+    double metresPerUnit() const;
+    /// Moves places from this CRS into `target`; those that cannot be moved become NaN. Throws if no way joins the two.
+    void transform(std::span<Vec2> places, const Crs& target) const;
 
 private:
     struct State;

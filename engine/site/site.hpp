@@ -28,10 +28,21 @@ public:
     std::shared_ptr<const Layer> layer(const std::string& name) const;
     /// The bytes of something learned or derived, such as "models/VEHICLE/appearance.json".
     std::optional<std::string> attachment(const std::string& name) const;
+    std::vector<std::string> attachmentNames() const;
 
-private:
+    /// The datum that the sources declare for their heights, or "unknown".
+    std::string verticalDatum() const;
+    /// The reasons of the layer's alignments that can be undone, oldest first.
+    std::vector<std::string> alignmentHistory(const std::string& layer) const;
+    /// The files that the layer was made from.
+    std::vector<std::string> sourcesOf(const std::string& layer) const;
+
+    /// For the code in engine/site alone, which finds it in site_state.hpp.
     struct State;
     explicit Site(std::shared_ptr<const State> state);
+    const State& state() const { return *state_; }
+
+private:
     std::shared_ptr<const State> state_;
 };
 
