@@ -82,6 +82,8 @@ struct SensorHealth {
     double rate = 0.0;          // Hz
     double age = 0.0;           // seconds since its last sample
     bool silent = false;
+    std::uint64_t dropped = 0;  // onboard: left out under overload
+    std::string problem = {};   // onboard: why nothing arrives, such as a QoS mismatch
 };
 
 struct Health {
