@@ -3,12 +3,17 @@
 #include <QObject>
 #include <QUndoStack>
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <vector>
 
 #include "engine/fusion/estimate.hpp"
 #include "engine/sensors/vehicle.hpp"
 #include "engine/site/site.hpp"
+
+namespace cairn {
+struct Mesh;
+}
 
 namespace cairn::ui {
 
@@ -33,6 +38,13 @@ public:
     const std::filesystem::path& vehiclePath() const { return vehiclePath_; }
     void setVehicle(Vehicle vehicle, std::filesystem::path path);
 
+    /// The mesh that the user made of the site; null while there is none, and the 3-D view makes its own.
+    const std::shared_ptr<const Mesh>& mesh() const { return mesh_; }
+    void setMesh(std::shared_ptr<const Mesh> mesh) {
+        mesh_ = std::move(mesh);
+        Q_EMIT meshChanged();
+    }
+
     const Moment& moment() const { return moment_; }
     void setMoment(Moment moment);
 
@@ -41,12 +53,14 @@ public:
 Q_SIGNALS:
     void siteChanged();
     void vehicleChanged();
+    void meshChanged();
     void momentChanged();
 
 private:
     std::optional<Site> site_;
     std::optional<Vehicle> vehicle_;
     std::filesystem::path vehiclePath_;
+    std::shared_ptr<const Mesh> mesh_;
     Moment moment_;
     QUndoStack undoStack_;
 };
