@@ -25,6 +25,10 @@ public:
     std::optional<Pose3> poseAt(Time time) const;
     /// The yaw from true east by the IMU's compass, where it has one; its bias is the global filter's to estimate.
     std::optional<double> compassYaw() const;
+    /// What is taken off the gyro's yaw rate, as learned while standing; empty until the vehicle has stood.
+    std::optional<double> yawRateBias() const;
+    /// What has happened since the last call: spinning wheels, gravity on the wrong axis, unknown noise.
+    std::vector<Event> takeEvents();
 
 private:
     class State;

@@ -43,6 +43,7 @@ struct LocalizerSettings {
     bool useGnss = true;
     int particles = 0;  // 0: as many as the spread needs
     std::uint64_t seed = 1;
+    bool enhancedMotion = true;  // move weak particles to strong ones while tracking one hypothesis
 };
 
 /// Receives a localiser's results, on the thread that feeds it.
