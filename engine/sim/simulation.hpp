@@ -12,15 +12,15 @@
 namespace cairn {
 
 struct DriveOptions {
-    std::vector<Vec2> route;  // waypoints in the world's CRS; empty: a route is planned
-    double length = 600.0;    // of a planned route
+    std::vector<Vec2> route{};  // waypoints in the world's CRS; empty: a route is planned
+    double length = 600.0;      // of a planned route
     double speed = 2.5;
     std::uint64_t seed = 1;
     bool lidar = true;
     bool gnss = true;
-    std::optional<double> gnssLostAt;  // seconds into the drive
-    std::optional<double> spoofedAt;   // from then on the fixes are dragged aside, and still claim to be good
-    bool mishaps = true;               // pauses, and wheels that spin on the spot
+    std::optional<double> gnssLostAt{};  // seconds into the drive
+    std::optional<double> spoofedAt{};   // from then on the fixes are dragged aside, and still claim to be good
+    bool mishaps = true;                 // pauses, and wheels that spin on the spot
 };
 
 /// A skid-steer vehicle with imperfect sensors, driven over a world. The same options give the same bytes.
@@ -38,7 +38,7 @@ public:
     /// From the start, anew with each call. It may outlive this object.
     std::unique_ptr<MeasurementSource> measurements() const;
 
-    /// Writes log.mcap, vehicle.yaml and truth.csv into a folder, which appears whole or not at all.
+    /// Writes log.mcap, vehicle.yaml, truth.csv and simulation.json into a folder, whole or not at all.
     void save(const std::filesystem::path& folder, const Progress& progress = {}) const;
 
 private:
@@ -49,8 +49,8 @@ private:
 struct SimulationOptions {
     std::filesystem::path site;
     std::filesystem::path output;
-    std::optional<std::filesystem::path> routeFile;  // replaces drive.route
-    DriveOptions drive;
+    std::optional<std::filesystem::path> routeFile{};  // replaces drive.route
+    DriveOptions drive{};
 };
 
 struct SimulationResult {

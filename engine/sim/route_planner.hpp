@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/base/random.hpp"
+#include "engine/sim/country.hpp"
+
+namespace cairn {
+
+/// A wandering route of about `length` metres that keeps to mapped ground, and shuns steep slopes and obstacles.
+/// Throws an Error when there is no room for one.
+std::vector<Vec2> planRoute(const World& world, double length, Random& random);
+
+}  // namespace cairn
