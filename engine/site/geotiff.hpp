@@ -12,4 +12,7 @@ void writeGeoTiff(const std::filesystem::path& path, const Raster& raster, const
 void writeGeoTiff(const std::filesystem::path& path, const Grid& grid, const TileSource& tiles, const Crs& crs,
                   const std::vector<std::string>& bands, Storage storage, const Progress& progress = {});
 
+/// Serves the cells of `raster`, which must outlive the result.
+TileSource tilesOf(const Raster& raster);
+
 }  // namespace cairn

@@ -45,4 +45,7 @@ void answer(SourceFile& source, Question::Topic topic, const std::string& text);
 /// For the names that SourceFile::heightUnit takes, and their usual spellings in files.
 std::optional<double> metresPerUnit(const std::string& unit);
 
+/// The other way round.
+std::string heightUnitName(double metres);
+
 }  // namespace cairn

@@ -1,0 +1,86 @@
+#include "engine/geo/gdal_support.hpp"
+
+#include <cpl_conv.h>
+#include <gdal.h>
+#include <ogr_spatialref.h>
+
+#include <algorithm>
+#include <array>
+#include <mutex>
+
+namespace cairn {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr GIntBig kGdalCacheBytes = GIntBig{192} << 20;
+
+std::string wktOf(const OGRSpatialReference& reference) {
+    const std::array<const char*, 2> options{"FORMAT=WKT2_2019", nullptr};
+    char* text = nullptr;
+    reference.exportToWkt(&text, options.data());
+    std::string wkt = text != nullptr ? text : "";
+    CPLFree(text);
+    return wkt;
+}
+
+/// Reads WKT of any dialect, and ESRI's older list of keywords.
+std::string wktOfPrj(const fs::path& path) {
+    CPLStringList lines(CSLLoad2(path.c_str(), 1000, 100'000, nullptr));
+    std::string text;
+    for (int line = 0; line < lines.size(); ++line) text += lines[line];
+    text.erase(0, text.find_first_not_of("\xEF\xBB\xBF \t"));
+    OGRSpatialReference reference;
+    if (reference.SetFromUserInput(text.c_str(), OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
+            OGRERR_NONE &&
+        (lines.empty() || reference.importFromESRI(lines.List()) != OGRERR_NONE))
+        return {};
+    return wktOf(reference);
+}
+
+}  // namespace
+
+void prepareGdal() {
+    static std::once_flag once;
+    std::call_once(once, [] {
+        CPLSetErrorHandler(CPLQuietErrorHandler);
+        CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "YES");
+        GDALSetCacheMax64(kGdalCacheBytes);
+        GDALAllRegister();
+    });
+}
+
+std::string gdalComplaint() {
+    std::string text = CPLGetLastErrorMsg();
+    std::replace(text.begin(), text.end(), '\n', ' ');
+    text.erase(text.find_last_not_of(". ") + 1);
+    return text.empty() ? "no reason given" : text;
+}
+
+void DatasetCloser::operator()(void* dataset) const {
+    GDALClose(dataset);
+}
+
+Dataset tryOpenRaster(const fs::path& path) {
+    prepareGdal();
+    CPLErrorReset();
+    return Dataset(GDALOpenEx(path.c_str(), GDAL_OF_RASTER | GDAL_OF_READONLY, nullptr, nullptr, nullptr));
+}
+
+std::string declaredWkt(const Dataset& dataset, const fs::path& path) {
+    if (dataset) {
+        for (OGRSpatialReferenceH handle : {GDALGetSpatialRef(dataset.get()), GDALGetGCPSpatialRef(dataset.get())}) {
+            const OGRSpatialReference* reference = OGRSpatialReference::FromHandle(handle);
+            // GDAL makes up a nameless local CRS for a GeoTIFF whose keys give only a unit.
+            if (reference != nullptr && !(reference->IsLocal() && EQUAL(reference->GetName(), "unnamed")))
+                return wktOf(*reference);
+        }
+    }
+    for (const char* extension : {".prj", ".PRJ", ".wkt"}) {
+        for (const fs::path& beside : {fs::path(path).replace_extension(extension), fs::path(path) += extension})
+            if (fs::is_regular_file(beside)) return wktOfPrj(beside);
+    }
+    return {};
+}
+
+}  // namespace cairn

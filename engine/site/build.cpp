@@ -1,0 +1,111 @@
+#include "engine/site/build.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/base/files.hpp"
+#include "engine/site/build_plan.hpp"
+#include "engine/site/sha256.hpp"
+#include "engine/site/site_editor.hpp"
+
+namespace cairn {
+namespace {
+
+namespace fs = std::filesystem;
+
+/// Beside a raster that the user gave, a cloud's version stays a layer of its own, to align the two by.
+std::string cloudLayerName(const BuildPlan& plan, const std::string& layer) {
+    return plan.has(layer) ? "cloud_" + layer : layer;
+}
+
+BuildEstimate estimateOf(const BuildPlan& plan) {
+    BuildEstimate estimate{plan.crs, plan.bounds, {}};
+    const auto add = [&](const std::string& name, const Grid& grid, std::size_t bands, std::size_t bytesPerCell) {
+        estimate.layers.push_back({name, grid, static_cast<int>(bands)});
+        estimate.bytes += grid.size() * bytesPerCell * 4 / 3;  // with the overviews
+    };
+    for (const BuildPlan::RasterLayer& layer : plan.layers) {
+        const std::size_t bands = layer.mosaic.bands().size();
+        add(layer.name, layer.grid, bands, layer.name == kImageLayer ? bands + 1 : sizeof(float));
+    }
+    if (plan.clouds.empty()) return estimate;
+    for (const std::string& name : {kGroundLayer, kSurfaceLayer})
+        add(cloudLayerName(plan, name), plan.cloudGrid, 1, sizeof(float));
+    if (std::ranges::any_of(plan.clouds, [](const CloudSource& cloud) { return cloud.summary.brightestColour > 0; }))
+        add(cloudLayerName(plan, kImageLayer), plan.cloudGrid, 3, 4);
+    return estimate;
+}
+
+void announce(const BuildEstimate& estimate, const Progress& progress) {
+    if (estimate.layers.empty()) return;
+    progress.note(fmt::format("Building {:.0f} x {:.0f} m in {}: {:.1f} MB before compression", estimate.bounds.width(),
+                              estimate.bounds.height(), estimate.crs.name(),
+                              static_cast<double>(estimate.bytes) / 1e6));
+}
+
+SourceRecord recordOf(const fs::path& path, const Progress& progress) {
+    SourceRecord record{fs::absolute(path).lexically_normal().string(), {}};
+    if (!fs::is_regular_file(path)) return record;  // some formats are folders
+    const FileSpan span = FileSpan::whole(path);
+    double done = 0.0;
+    record.sha256 = sha256Of(span, [&](std::string_view piece) {
+        done += static_cast<double>(piece.size());
+        progress.step("Recording " + path.filename().string(), done / static_cast<double>(span.bytes));
+    });
+    return record;
+}
+
+/// Returns the share of the grid that has data.
+double addMosaic(SiteEditor& editor, const std::string& name, Mosaic& mosaic, const Grid& grid,
+                 std::vector<SourceRecord> sources, const Progress& progress) {
+    std::ptrdiff_t filled = 0;
+    const auto tiles = [&](const Grid& part) {
+        Raster tile = mosaic.read(part);
+        if (tile.bands > 0) filled += std::ranges::count_if(tile.band(0), [](float value) { return value == value; });
+        return tile;
+    };
+    const Storage storage = mosaic.files().front().isImage() ? Storage::Byte : Storage::Float;
+    editor.putLayer({name, mosaic.bands(), storage, std::move(sources)}, grid, tiles, progress);
+    return static_cast<double>(filled) / static_cast<double>(grid.size());
+}
+
+void addRasters(SiteEditor& editor, BuildPlan::RasterLayer& layer, const Progress& progress) {
+    std::vector<SourceRecord> sources;
+    for (const RasterFile& file : layer.mosaic.files()) sources.push_back(recordOf(file.source().path, progress));
+    const double share = addMosaic(editor, layer.name, layer.mosaic, layer.grid, sources, progress);
+    if (share == 0.0)
+        throw Error(layer.mosaic.files().front().source().path.string(), "has no data within the site",
+                    "check --bounds and --nodata, or leave it out");
+    if (share < 0.95)
+        progress.note(fmt::format("{:.0f} % of the layer '{}' has no data", 100.0 * (1.0 - share), layer.name));
+}
+
+/// Building replaces the whole folder, and with it any source that is kept there.
+void requireSourcesOutside(const BuildOptions& options) {
+    const std::string site = (fs::weakly_canonical(fs::absolute(options.output)) / "").string();
+    for (const SourceFile& source : options.sources)
+        if (fs::weakly_canonical(fs::absolute(source.path)).string().starts_with(site))
+            throw Error(source.path.string(), "lies within the site that is to be replaced", "choose another output");
+}
+
+}  // namespace
+
+BuildEstimate estimateSite(const BuildOptions& options, const Progress& progress) {
+    return estimateOf(BuildPlan::make(options, progress));
+}
+
+Site buildSite(const BuildOptions& options, const Progress& progress) {
+    BuildPlan plan = BuildPlan::make(options, progress);
+    requireSourcesOutside(options);
+    SiteEditor editor = SiteEditor::create(options.output, plan.crs, plan.bounds);
+    announce(estimateOf(plan), progress);
+
+    editor.setVerticalDatum(plan.verticalDatum);
+    for (BuildPlan::RasterLayer& layer : plan.layers) addRasters(editor, layer, progress);
+    if (plan.clouds.empty() && plan.has(kSurfaceLayer) && !plan.has(kGroundLayer)) {
+        editor.copyLayer(kSurfaceLayer, kGroundLayer);
+        progress.note("With no DEM, the surface also serves as the ground");
+    }
+    return editor.commit();
+}
+
+}  // namespace cairn
