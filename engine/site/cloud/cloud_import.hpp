@@ -28,9 +28,14 @@ struct CloudSource {
                             const Progress& progress);
 
     Bounds boundsIn(const Crs& target) const;
-    /// A cell, in metres, that holds about two points.
+    /// Points to the square metre, where there are any.
+    double density() const;
+    /// A round cell, in metres, that holds about two points.
     double naturalCell() const;
 };
+
+/// The round length whose square holds about two points.
+double cellForDensity(double pointsPerSquareMetre);
 
 struct CloudImportOptions {
     Bounds bounds;       // in the site's CRS; points outside are left out
@@ -38,7 +43,7 @@ struct CloudImportOptions {
     double voxel = 0.0;  // of the stored cloud; 0: from the density
     /// The stored cloud moves with this layer's alignment offset: name one that is made from these clouds.
     std::string followedLayer = kSurfaceLayer;
-    /// An existing folder for the rasters, and meanwhile for 24 bytes a point. The caller removes it.
+    /// An existing folder for the rasters, and meanwhile for about 40 bytes a point. The caller removes it.
     std::filesystem::path workFolder;
     /// Receives the stored cloud piece by piece, each to be kept as an attachment of the site under that name.
     std::function<void(const std::string& name, const std::string& bytes)> storeAttachment;
@@ -49,7 +54,7 @@ struct CloudLayers {
     Grid grid;
     std::filesystem::path ground;  // Float32 metres, with NaN tagged as nodata
     std::filesystem::path surface;
-    std::filesystem::path image;          // Byte, with 0 tagged as nodata; empty without colour and intensity
+    std::filesystem::path image;          // Byte, then alpha; empty without colour and intensity
     std::vector<std::string> imageBands;  // of "red", "green", "blue", "nir", "intensity"; also the bands' descriptions
     std::uint64_t points = 0;             // those that were used
     std::uint64_t voxels = 0;
