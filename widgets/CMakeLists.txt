@@ -16,6 +16,9 @@ target_link_libraries(cairn_widgets PUBLIC cairn::engine Qt6::Widgets)
 target_precompile_headers(cairn_widgets PRIVATE ${CAIRN_COMMON_HEADERS} ${CAIRN_QT_HEADERS})
 cairn_optimise_lightly(cairn_widgets)
 
+add_subdirectory(../resources resources)
+target_sources(cairn_widgets INTERFACE $<TARGET_OBJECTS:cairn_resources>)
+
 if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/scene/CMakeLists.txt")
     add_subdirectory(scene)
 endif()

@@ -31,6 +31,9 @@ struct Theme {
 const Theme& theme();
 void applyTheme(Appearance appearance);
 
+QColor mix(const QColor& from, const QColor& to, double share);
+QColor withAlpha(QColor colour, int alpha);
+
 /// Colours that are drawn over imagery, and so are the same in both themes.
 namespace ink {
 inline const QColor kEstimate(86, 180, 233);
@@ -42,6 +45,7 @@ inline const QColor kRefused(255, 110, 40);
 inline const QColor kTool(255, 176, 0);
 inline const QColor kStale(170, 170, 170);
 inline const QColor kHalo(0, 0, 0, 170);
+inline const QColor kPlate(18, 23, 29, 205);
 }  // namespace ink
 
 enum class Ramp { Viridis, Heat, Diverging, Grey, Terrain };

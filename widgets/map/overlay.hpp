@@ -16,6 +16,8 @@ struct MapTransform {
     double metresPerPixel = 1.0;
     QSizeF size;
 
+    bool operator==(const MapTransform&) const = default;
+
     QPointF toScreen(const Vec2& place) const {
         return {size.width() / 2.0 + (place.x() - centre.x()) / metresPerPixel,
                 size.height() / 2.0 - (place.y() - centre.y()) / metresPerPixel};
