@@ -23,6 +23,9 @@ struct SensorTopic {
 /// Every topic that the vehicle's sensors use.
 std::vector<SensorTopic> topicsOf(const Vehicle& vehicle);
 
+/// An orientation against north, east, down, as one against east, north, up.
+Eigen::Quaterniond enuFromNed(const Eigen::Quaterniond& orientation);
+
 /// Turns messages into measurements, whether they come from a file or from DDS. It applies time offsets and the NED
 /// convention, but no mount, bias or scale. Camera images are kept, to colour the scans that follow them.
 class MeasurementDecoder {

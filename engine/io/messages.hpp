@@ -41,10 +41,18 @@ struct TopicInfo {
     std::uint64_t count = 0;
 };
 
+/// ROS 1 records a topic with or without its leading slash, and people type it either way.
+inline bool sameTopic(std::string_view one, std::string_view other) {
+    return one.substr(one.starts_with('/') ? 1 : 0) == other.substr(other.starts_with('/') ? 1 : 0);
+}
+
 struct MessageFilter {
     std::vector<std::string> topics{};  // empty: all
     Time from = std::numeric_limits<Time>::min();
     Time to = std::numeric_limits<Time>::max();
+
+    bool takes(std::string_view topic) const;
+    bool takes(Time logTime) const { return logTime >= from && logTime <= to; }
 };
 
 using LogMetadata = std::map<std::string, std::map<std::string, std::string>>;

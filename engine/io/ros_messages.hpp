@@ -78,6 +78,7 @@ JointState decodeJointState(const RawMessage& message);
 GnssFix decodeNavSatFix(const RawMessage& message);
 /// Any field layout. Points with no return (not finite, or at the origin) are left out.
 Scan decodePointCloud(const RawMessage& message);
+std::vector<std::string> pointCloudFields(const RawMessage& message);
 /// Odometry, or the part of it that one of the Twist and Pose types holds.
 OdometryMessage decodeOdometry(const RawMessage& message);
 std::vector<FrameTransform> decodeTransforms(const RawMessage& message);

@@ -54,5 +54,7 @@ std::string formatSeconds(Time time);
 std::optional<std::string> closestWord(std::string_view word, const std::vector<std::string>& candidates);
 /// "a, b, c", or "none"; a long list is cut short.
 std::string listed(const std::vector<std::string>& words);
+/// Text from a file, made fit for a one-line message: short, and with no control characters.
+std::string printable(std::string_view text);
 
 }  // namespace cairn

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "engine/io/messages.hpp"
+
+// The readers behind openMessages().
+namespace cairn {
+
+std::unique_ptr<MessageReader> openMcap(const std::filesystem::path& path, const MessageFilter& filter);
+std::unique_ptr<MessageReader> openRos1Bag(const std::filesystem::path& path, const MessageFilter& filter);
+std::unique_ptr<MessageReader> openRosbag2Database(const std::filesystem::path& path, const MessageFilter& filter);
+
+/// One stream of messages within a container.
+struct Channel {
+    std::string topic;
+    std::string type;
+    std::string encoding;
+    bool wanted = false;
+
+    Channel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
+            const MessageFilter& filter);
+    RawMessage message(Time logTime, ByteView bytes) const { return {topic, type, encoding, logTime, bytes}; }
+};
+
+using Channels = std::map<std::int64_t, Channel>;
+
+std::vector<TopicInfo> topicsOf(const Channels& channels);
+
+/// Keeps a stamp from a file within the range in which times can be subtracted.
+inline Time boundedTime(std::uint64_t nanoseconds) {
+    return static_cast<Time>(std::min<std::uint64_t>(nanoseconds, std::numeric_limits<Time>::max() / 2));
+}
+
+std::string damagedAt(std::uint64_t offset, const std::string& cause);
+std::string cutShortAt(std::uint64_t offset);
+
+}  // namespace cairn
