@@ -1,0 +1,102 @@
+#pragma once
+
+#include <optional>
+
+#include "engine/fusion/estimate.hpp"
+#include "engine/fusion/kalman.hpp"
+#include "engine/sensors/vehicle.hpp"
+
+// The state and the motion model that the global EKF and the particle filter share.
+namespace cairn {
+
+namespace state {
+enum Index {
+    kEast,
+    kNorth,
+    kYaw,
+    kScale,      // true distance over the wheels'
+    kDrift,      // rad/s of yaw that the gyro gains
+    kClimbSlip,  // the scale that is lost to a grade of one
+    kImageEast,  // where the imagery shows a place, less where it is
+    kImageNorth,
+    kSize
+};
+}  // namespace state
+
+using NavigationState = Gaussian<state::kSize>;
+
+struct PoseGaussian {
+    Pose2 pose;
+    Mat3 covariance = Mat3::Identity();
+
+    double radius95() const { return ellipse95(covariance.topLeftCorner<2, 2>()).major; }
+    /// The squared Mahalanobis distance between the two positions.
+    double separation(const PoseGaussian& other) const;
+    PoseGaussian widened(double sigma) const;
+};
+
+PoseGaussian poseOf(const NavigationState& state);
+
+/// Running totals of dead reckoning and of its doubts; the motion between any two readings is their difference.
+struct Odometer {
+    Pose2 T_local_body;
+    double height = 0.0;
+    double travelled = 0.0;
+    double movingSeconds = 0.0;
+    double alongVariance = 0.0;
+    double acrossVariance = 0.0;
+    double yawVariance = 0.0;
+};
+
+struct OdometryStep {
+    OdometryStep(const Odometer& from, const Odometer& to);
+
+    Pose2 motion;
+    double distance;
+    double grade;
+    double seconds;
+    double alongVariance;
+    double acrossVariance;
+    double yawVariance;
+};
+
+/// How wrong one vehicle's dead reckoning may be.
+class MotionModel {
+public:
+    /// `imageSigma` is how far the site's imagery may lie from where it should.
+    MotionModel(const Vehicle& vehicle, double imageSigma);
+
+    void integrate(const LocalEstimate& local);
+    /// For a time in which nothing was measured.
+    void addUnknownMotion(double sigma, double yawSigma);
+    /// The gyro's bias has been measured at rest, so less drift is left.
+    void zeroGyro() { driftSigma_ = std::min(driftSigma_, kZeroedDriftSigma); }
+
+    const Odometer& odometer() const { return odometer_; }
+    double driftSigma() const { return driftSigma_; }
+    /// The state at this pose, with nothing yet known of the biases.
+    NavigationState prior(const PoseGaussian& pose) const;
+
+    /// The biases wander and are drawn back: each is multiplied by `retained` about its prior mean, and gains
+    /// `variance`.
+    struct Wander {
+        NavigationState::Vector centre;
+        NavigationState::Vector retained;
+        NavigationState::Vector variance;
+    };
+    Wander wander(const OdometryStep& step) const;
+
+private:
+    static constexpr double kZeroedDriftSigma = 2.5e-4;
+
+    bool hasGyro_;
+    bool hasCompass_;
+    double imageSigma_;
+    double driftSigma_;
+    Odometer odometer_;
+    std::optional<LocalEstimate> last_;
+    double slipEpisode_ = 0.0;
+    Time slippedAt_ = 0;
+};
+
+}  // namespace cairn

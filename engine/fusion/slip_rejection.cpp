@@ -1,0 +1,42 @@
+#include "engine/fusion/slip_rejection.hpp"
+
+#include "engine/base/statistics.hpp"
+
+namespace cairn {
+namespace {
+
+constexpr Time kLongestSpin = 12 * kSecond;  // by then the accelerometers have drifted as far as the wheels are wrong
+constexpr Time kRecovery = 2 * kSecond;
+
+double wheelVariance(double speed, double acceleration) {
+    return square(0.01) + square(0.035) * std::abs(speed) + square(0.02) * std::abs(acceleration);
+}
+
+double inflation(double mahalanobis) {
+    return mahalanobis < 2.0 ? 1.0 : mahalanobis < 3.0 ? 10.0 : mahalanobis < 4.0 ? 50.0 : 200.0;
+}
+
+}  // namespace
+
+std::optional<double> SlipRejection::weigh(Time time, double wheelSpeed, const Motion& body) {
+    const double variance = wheelVariance(wheelSpeed, body.acceleration);
+    if (gaveUpAt_ && std::abs(time - *gaveUpAt_) < kRecovery) return variance;
+
+    // Only wheels that outrun the body are spinning; those that lag it are a sign that the accelerometers drifted.
+    const double excess = (wheelSpeed - body.speed) * (wheelSpeed < 0.0 ? -1.0 : 1.0);
+    const double mahalanobis = std::abs(excess) / std::sqrt(body.variance + variance);
+    if (spinningSince_) {
+        const bool tooLong = std::abs(time - *spinningSince_) > kLongestSpin;
+        if (!tooLong && excess > 0.3 * std::abs(wheelSpeed) && std::abs(wheelSpeed) > 0.1) return std::nullopt;
+        if (tooLong) gaveUpAt_ = time;
+        spinningSince_.reset();
+        return variance;
+    }
+    if (mahalanobis > 3.0 && excess > 0.15 + 0.3 * std::abs(wheelSpeed) && std::abs(wheelSpeed) > 0.1) {
+        spinningSince_ = time;
+        return std::nullopt;
+    }
+    return wheelSpeed == 0.0 ? variance : variance * inflation(mahalanobis);
+}
+
+}  // namespace cairn
