@@ -104,9 +104,9 @@ struct AppearanceReport {
 struct OdometryReport {
     bool stored = false;
     std::string verdict;
-    double rmseBefore = 0.0;  // m/s, on held-out data
+    double rmseBefore = 0.0;  // metres, of the length of a held-out stretch
     double rmseAfter = 0.0;
-    std::vector<Vec2> heldOut;  // speed: true, predicted
+    std::vector<Vec2> heldOut;  // factor on the wheels' speed: true, predicted
 };
 
 struct TrainReport {
