@@ -21,12 +21,12 @@ const std::array<Cover, 9> kCovers{{{{78, 116, 58, 200}, {128, 142, 78, 170}, 0.
                                     {{92, 114, 62, 170}, {154, 146, 98, 140}, 0.0F, 0.07F},
                                     {{176, 162, 94, 160}, {208, 184, 120, 145}, 0.016F, 0.018F},
                                     {{186, 176, 128, 140}, {216, 200, 156, 135}, 0.04F, 0.025F},
-                                    {{62, 106, 62, 215}, {104, 134, 74, 180}, 0.03F, 0.025F},
+                                    {{68, 104, 56, 215}, {108, 132, 70, 180}, 0.03F, 0.025F},
                                     {{122, 98, 76, 95}, {166, 138, 106, 120}, 0.045F, 0.03F},
                                     {{62, 82, 46, 130}, {104, 104, 64, 110}, 0.0F, 0.09F},
                                     {{66, 72, 46, 110}, {102, 92, 62, 100}, 0.0F, 0.09F}}};
 const Colour kGravel{204, 192, 166, 140};
-const Colour kWater{58, 82, 88, 25};
+const Colour kWater{56, 76, 76, 25};
 const Colour kRushes{64, 96, 54, 175};
 
 Colour mix(const Colour& from, const Colour& to, float share) {
@@ -199,7 +199,8 @@ private:
                 const float southward = top(below, column) - top(std::max(row - 1, 0), column);
                 const Eigen::Vector3f normal = Eigen::Vector3f(-eastward, -southward, 2.0F * cell).normalized();
                 const float sunlight = direct * lit * std::max(0.0F, normal.dot(sun)) / sun.z();
-                const Colour skylight = (1.0F - direct) * Colour(0.95F, 1.04F, 1.16F, 0.9F);
+                const Colour skylight =
+                    (1.0F - direct) * (autumn_ ? Colour(1.04F, 1.0F, 0.95F, 0.9F) : Colour(0.98F, 1.0F, 1.1F, 0.9F));
                 Eigen::Map<Colour> colour(view_.colour(row, column).val);
                 colour = (colour * (skylight + sunlight) + Colour(6, 6, 8, 0)).min(255.0F).max(1.0F);
             }
