@@ -3,6 +3,7 @@ add_executable(cairn ${sources})
 target_link_libraries(cairn PRIVATE cairn::engine)
 target_precompile_headers(cairn PRIVATE ${CAIRN_COMMON_HEADERS})
 cairn_optimise_lightly(cairn)
+add_subdirectory(video)
 
 if(CAIRN_STUDIO)
     add_subdirectory(studio)

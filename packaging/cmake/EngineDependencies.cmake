@@ -18,7 +18,7 @@ find_path(CAIRN_PCL_INCLUDE pcl/point_cloud.h PATH_SUFFIXES pcl-1.13 pcl-1.14 pc
 add_library(cairn_dependencies INTERFACE)
 target_include_directories(cairn_dependencies SYSTEM INTERFACE "${CAIRN_OPENCV_INCLUDE}" "${CAIRN_PCL_INCLUDE}")
 foreach(library IN ITEMS
-        opencv_core opencv_imgproc opencv_imgcodecs opencv_calib3d opencv_videoio
+        opencv_core opencv_imgproc opencv_imgcodecs opencv_calib3d
         pcl_common pcl_kdtree pcl_search pcl_filters pcl_features pcl_registration
         ceres glog nlopt bz2)
     find_library(CAIRN_LIBRARY_${library} ${library} REQUIRED)
