@@ -9,7 +9,7 @@ set(CAIRN_QT_HEADERS
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 list(FILTER sources EXCLUDE REGEX "/widgets/scene/")
 add_library(cairn_widgets STATIC ${sources})
-set_target_properties(cairn_widgets PROPERTIES AUTOMOC ON)
+cairn_automoc(cairn_widgets)
 # oneTBB has a function named `emit`.
 target_compile_definitions(cairn_widgets PUBLIC QT_NO_KEYWORDS)
 target_link_libraries(cairn_widgets PUBLIC cairn::engine Qt6::Widgets)
