@@ -40,7 +40,8 @@ struct ErrorStatistics {
 
 ErrorStatistics statisticsOf(const std::vector<double>& errors);
 
-/// The error of the displacement over every stretch of one length, in metres.
+/// The error of the displacement over every stretch of one length, in metres. Where both tracks have headings, each
+/// displacement is taken in the frame of its own start.
 struct RelativeError {
     double distance = 0.0;
     ErrorStatistics error;
@@ -76,6 +77,10 @@ TrackPair readTrackPair(const std::filesystem::path& estimate, const std::filesy
                         const Progress& progress = {});
 
 nlohmann::json toJson(const Evaluation& evaluation);
+/// Such as "2-D, unaligned".
+std::string labelOf(Alignment alignment);
+/// For "none", "2d" and "3d"; anything else is a UsageError.
+Alignment alignmentNamed(const std::string& name);
 /// A table for the terminal.
 std::string describe(const Evaluation& evaluation);
 

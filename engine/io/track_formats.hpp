@@ -1,0 +1,14 @@
+#pragma once
+
+#include "engine/io/track_file.hpp"
+
+// The readers behind readTrack(). In a geographic track they leave x as the longitude and y as the latitude.
+namespace cairn {
+
+/// CSV, TUM and KITTI. A table with both kinds of coordinates gives the geographic ones if `preferGeographic`.
+Track readTableTrack(const std::filesystem::path& path, bool preferGeographic);
+Track readNmeaTrack(const std::filesystem::path& path, const Progress& progress);
+Track readGpxTrack(const std::filesystem::path& path);
+Track readRecordedTrack(const std::filesystem::path& path, const std::string& topic, const Progress& progress);
+
+}  // namespace cairn
