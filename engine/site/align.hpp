@@ -7,6 +7,9 @@
 // Each function that takes a site's path is one transaction, which undoAlignment() takes back.
 namespace cairn {
 
+/// In place of a layer's name, it stands for the stored cloud.
+inline const std::string kStoredCloud = "cloud";
+
 /// Adds `shift` (east, north, up) to the layers' offsets.
 Site shiftLayers(const std::filesystem::path& site, const std::vector<std::string>& layers, const Vec3& shift,
                  const std::string& reason = "typed offset");
@@ -50,7 +53,7 @@ struct AutoAlignOptions {
 };
 
 struct AlignmentMatch {
-    /// "image to image", "image to relief" or "elevation to elevation".
+    /// "image to image", "image to relief", "elevation to elevation" or "cloud to elevation".
     std::string method;
     /// To add to the layer's offset.
     Vec3 shift = Vec3::Zero();

@@ -79,6 +79,33 @@ void addRasters(SiteEditor& editor, BuildPlan::RasterLayer& layer, const Progres
         progress.note(fmt::format("{:.0f} % of the layer '{}' has no data", 100.0 * (1.0 - share), layer.name));
 }
 
+void addClouds(SiteEditor& editor, const BuildPlan& plan, const fs::path& output, const Progress& progress) {
+    // Never committed: it is only room beside the site that clears itself away.
+    const StagedPath work = StagedPath::folder(output, "site.json");
+    const CloudImportOptions options{.bounds = plan.cloudGrid.bounds(),
+                                     .cell = plan.cloudGrid.cell,
+                                     .followedLayer = cloudLayerName(plan, kSurfaceLayer),
+                                     .workFolder = work.path(),
+                                     .storeAttachment = [&](const std::string& name, const std::string& bytes) {
+                                         editor.putAttachment(name, bytes);
+                                     }};
+    const CloudLayers made = importClouds(plan.clouds, plan.crs, options, progress);
+
+    std::vector<SourceRecord> sources;
+    for (const CloudSource& cloud : plan.clouds) sources.push_back(recordOf(cloud.path, progress));
+    const auto add = [&](const std::string& layer, const SourceFile& source) {
+        std::vector<RasterFile> file;
+        file.emplace_back(source);
+        Mosaic mosaic(std::move(file), plan.crs, progress);
+        addMosaic(editor, cloudLayerName(plan, layer), mosaic, made.grid, sources, progress);
+    };
+    add(kGroundLayer, {.path = made.ground, .role = SourceRole::Dem});
+    add(kSurfaceLayer, {.path = made.surface, .role = SourceRole::Dsm});
+    std::vector<std::string> bands = made.imageBands;
+    bands.emplace_back("alpha");
+    if (!made.image.empty()) add(kImageLayer, {.path = made.image, .bands = bands});
+}
+
 /// Building replaces the whole folder, and with it any source that is kept there.
 void requireSourcesOutside(const BuildOptions& options) {
     const std::string site = (fs::weakly_canonical(fs::absolute(options.output)) / "").string();
@@ -101,6 +128,7 @@ Site buildSite(const BuildOptions& options, const Progress& progress) {
 
     editor.setVerticalDatum(plan.verticalDatum);
     for (BuildPlan::RasterLayer& layer : plan.layers) addRasters(editor, layer, progress);
+    if (!plan.clouds.empty()) addClouds(editor, plan, options.output, progress);
     if (plan.clouds.empty() && plan.has(kSurfaceLayer) && !plan.has(kGroundLayer)) {
         editor.copyLayer(kSurfaceLayer, kGroundLayer);
         progress.note("With no DEM, the surface also serves as the ground");

@@ -53,6 +53,8 @@ OpenSources openSources(const BuildOptions& options, const Progress& progress) {
     for (const SourceFile& source : options.sources) {
         progress.step("Opening the sources", done++ / static_cast<double>(options.sources.size()));
         if (source.role == SourceRole::Cloud) {
+            const CloudOverrides said{source.crs, source.overrideCrs, metresPerUnit(source.heightUnit)};
+            open.clouds.push_back(CloudSource::open(source.path, said, progress));
             continue;
         }
         RasterFile& file = open.rasters[source.role].emplace_back(openSettled(source, progress));
@@ -139,6 +141,10 @@ BuildPlan BuildPlan::make(const BuildOptions& options, const Progress& progress)
     }
     Bounds ofClouds;
     double cloudCell = kEndless;
+    for (const CloudSource& cloud : plan.clouds) {
+        ofClouds = unionOf(ofClouds, cloud.boundsIn(plan.crs));
+        cloudCell = std::min(cloudCell, cloud.naturalCell());
+    }
     if (!plan.clouds.empty()) footprints.push_back({plan.clouds.front().path.string(), ofClouds});
     requireOverlap(footprints, options.bounds, plan.crs);
 

@@ -1,8 +1,11 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
+#include <map>
 #include <nlohmann/json_fwd.hpp>
 
+#include "engine/base/progress.hpp"
 #include "engine/site/site.hpp"
 #include "engine/site/source.hpp"
 
@@ -26,6 +29,9 @@ struct MapFileInfo {
     std::vector<Question> questions;
 
     std::uint64_t points = 0;
+    std::map<int, std::uint64_t> pointsOfClass;
+    /// Of a cloud, in `heightUnit`.
+    std::optional<std::array<double, 2>> heightRange;
 
     int columns = 0;
     int rows = 0;
@@ -43,10 +49,15 @@ struct MapFileInfo {
 /// Judged by content; empty for anything that is no map file, such as a log.
 std::optional<MapFileKind> mapFileKind(const std::filesystem::path& path);
 
+SourceRole likelyRole(const std::filesystem::path& path);
+
 /// Reads a file in the role that its content suggests. What the file leaves open is listed, not thrown.
 MapFileInfo inspectMapFile(const std::filesystem::path& path);
 /// Reads it in the given role, with the answers given so far.
-MapFileInfo inspectMapFile(const SourceFile& source);
+MapFileInfo inspectMapFile(const SourceFile& source, const Progress& progress = {});
+
+/// What the raster's cell at `place`, in its own CRS, holds in each band, with nothing converted.
+std::vector<double> rawValuesAt(const SourceFile& source, const Vec2& place);
 
 nlohmann::ordered_json toJson(const MapFileInfo& info);
 

@@ -41,7 +41,8 @@ Mesh meshHeights(const Raster& heights, double maxError, const Progress& progres
 
 Mesh meshSite(const Site& site, const MeshOptions& options, const Progress& progress = {});
 
-/// By extension: .glb, .gltf, .obj (with a .mtl and a .jpg beside it) or .ply. The CRS and origin are recorded.
+/// By extension: .glb, .gltf, .obj or .ply; the last two get NAME_texture.jpg beside them. The CRS and origin are
+/// recorded.
 void exportMesh(const Mesh& mesh, const Crs& crs, const std::filesystem::path& path);
 
 }  // namespace cairn

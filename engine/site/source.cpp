@@ -54,7 +54,8 @@ std::string Question::flag() const {
 void answer(SourceFile& source, Question::Topic topic, const std::string& text) {
     switch (topic) {
         case Question::Topic::Crs:
-            source.crs = Crs::fromUserInput(text).wkt();
+            Crs::fromUserInput(text);
+            source.crs = text;
             break;
         case Question::Topic::Bands:
             source.bands = bandsFrom(text);

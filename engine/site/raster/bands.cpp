@@ -175,6 +175,11 @@ std::optional<double> judgeImageNoData(std::optional<double> tagged, bool masked
     return std::nullopt;
 }
 
+Question heightUnitAsAcross(double metres) {
+    const std::string unit = heightUnitName(metres);
+    return {Topic::HeightUnit, "it names no unit of height, and its x and y are in " + unit, {unit, "m"}, unit};
+}
+
 std::optional<double> judgeHeightNoData(std::optional<double> tagged, const CellSample& sample,
                                         std::vector<Question>& questions) {
     const std::vector<float>& values = sample.bands[0];

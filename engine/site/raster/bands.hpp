@@ -32,6 +32,9 @@ std::vector<std::string> judgeBands(const std::vector<BandTag>& tags, const Cell
 std::optional<double> judgeImageNoData(std::optional<double> tagged, bool masked, const std::vector<int>& colours,
                                        const CellSample& sample, std::vector<Question>& questions);
 
+/// For a file that names no unit of height, and whose x and y are in a unit of so many metres.
+Question heightUnitAsAcross(double metres);
+
 /// Whether a raw value is one of those that, by custom, stand for no height at all.
 inline bool isNoHeight(float value) {
     return !(std::abs(value) < 1e8F) || value == -9999.0F || value == -10000.0F || value == -32767.0F ||

@@ -210,13 +210,11 @@ void RasterFile::judgeHeights(const CellSample& sample) {
     const std::optional<double> known = metresPerUnit(source_.heightUnit.empty() ? tagged : source_.heightUnit);
     facts_.heightUnit = known.value_or(declaredHeightUnit_.value_or(across));
     if (known || declaredHeightUnit_) return;
-    const std::string unit = heightUnitName(across);
     if (!tagged.empty())
         facts_.questions.push_back(
             {Topic::HeightUnit, "its heights are in '" + tagged + "', which is no known unit", {"m", "ft", "us-ft"}});
     else if (across != 1.0)
-        facts_.questions.push_back(
-            {Topic::HeightUnit, "it names no unit of height, and its x and y are in " + unit, {unit, "m"}, unit});
+        facts_.questions.push_back(heightUnitAsAcross(across));
 }
 
 }  // namespace cairn
