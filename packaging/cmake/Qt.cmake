@@ -11,10 +11,8 @@ get_target_property(definitions Qt6::Test INTERFACE_COMPILE_DEFINITIONS)
 list(FILTER definitions EXCLUDE REGEX QT_TESTCASE)
 set_target_properties(Qt6::Test PROPERTIES INTERFACE_COMPILE_DEFINITIONS "${definitions}")
 
-# AUTOMOC does not notice a file that a glob has newly found, so it is made to depend on the list of them.
+# AUTOMOC does not notice a file that a glob has newly found, so each configuration makes it look again.
 function(cairn_automoc target)
-    get_target_property(sources ${target} SOURCES)
-    set(list "${CMAKE_CURRENT_BINARY_DIR}/${target}_sources.txt")
-    file(CONFIGURE OUTPUT "${list}" CONTENT "${sources}")
-    set_target_properties(${target} PROPERTIES AUTOMOC ON AUTOGEN_TARGET_DEPENDS "${list}")
+    set_target_properties(${target} PROPERTIES AUTOMOC ON)
+    file(REMOVE "${CMAKE_CURRENT_BINARY_DIR}/${target}_autogen/timestamp")
 endfunction()
