@@ -35,7 +35,12 @@ private:
     void addControls();
     void terrainChanged();
     void loadTerrain();
-    void showMoment();
+    void loadCloud();
+    void momentChanged();
+    void placeVehicle();
+    void pan(const QPointF& pixels);
+    void orbit(const QPointF& pixels);
+    void zoom(double factor);
     void paintScene(QPainter& painter);
     void paintCompass(QPainter& painter) const;
     void paintCaption(QPainter& painter) const;
