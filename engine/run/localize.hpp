@@ -41,7 +41,13 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress 
 /// The options that made a run, to make it again with changes. `output` is left empty.
 LocalizeOptions optionsOfRun(const std::filesystem::path& run);
 
-/// options.settings, with a geographic start brought into the site's CRS.
-LocalizerSettings resolveSettings(const RunOptions& options, const std::optional<Site>& site);
+/// The summary that a run begins with: its inputs, and its settings with any geographic start in the site's CRS.
+RunSummary beginSummary(const RunOptions& options, const std::optional<Site>& site, const Vehicle& vehicle);
+
+/// The folder of the onboard run that `log` names, itself or by its run.mcap.
+std::optional<std::filesystem::path> onboardRunAt(const std::filesystem::path& log);
+
+/// Whether the vehicle's file leaves a sensor's mount to /tf_static.
+bool lacksMounts(const Vehicle& vehicle);
 
 }  // namespace cairn

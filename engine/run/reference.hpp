@@ -35,10 +35,12 @@ private:
     static constexpr std::size_t kBins = 4096;
 
     void wait(const Waiting& waiting);
+    std::optional<Pose3> estimateAt(Time time) const;
     void count(const Vec2& place, double error);
 
     std::deque<Waiting> waiting_;
     std::deque<StampedPose> recent_;  // estimates, for references that arrive late
+    std::optional<Time> lastAdded_;
     std::optional<Vec2> lastCounted_;
     std::array<std::uint32_t, kBins> histogram_{};  // of the error's logarithm
     std::uint64_t counted_ = 0;
