@@ -87,7 +87,8 @@ void readSensors(const YamlSection& sensors, Vehicle& vehicle) {
         vehicle.wheelSensor.left = wheels->texts("left");
         vehicle.wheelSensor.right = wheels->texts("right");
         vehicle.wheelSensor.steering = wheels->texts("steering");
-        if (!wheels->has("columns") && !wheels->has("left")) requireTopic(*wheels);
+        if (!wheels->has("columns") && !wheels->has("left") && !wheels->has("time_offset") && !wheels->has("units"))
+            requireTopic(*wheels);
     }
     for (const YamlSection& imu : sensors.sections("imus")) vehicle.imus.push_back(readImu(imu));
     if (const std::optional<YamlSection> gnss = sensors.section("gnss")) {

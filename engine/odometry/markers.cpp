@@ -30,6 +30,20 @@ double hueOf(const std::string& colour, const std::string& flag) {
                      "give red, orange, yellow, green, cyan, blue, purple, magenta or a hue from 0 to 360");
 }
 
+/// False when all the points but one, or all, lie on a line.
+bool fixPlane(const std::vector<cv::Point2d>& points) {
+    for (const cv::Point2d& leftOut : points) {
+        Mat3 sums = Mat3::Zero();
+        for (const cv::Point2d& point : points) {
+            const Vec3 place(point.x, point.y, 1.0);
+            if (point != leftOut) sums += place * place.transpose();
+        }
+        const Mat2 spread = sums.topLeftCorner<2, 2>() - sums.col(2).head<2>() * sums.row(2).head<2>() / sums(2, 2);
+        if (!(spread.determinant() > 1e-5 * square(spread.trace()))) return false;
+    }
+    return points.size() >= 4;
+}
+
 /// From pixels to the plane in which the markers move.
 class MarkerPlane {
 public:
@@ -47,8 +61,8 @@ public:
             pixels.emplace_back(row[0], row[1]);
             places.emplace_back(row[2] - origin_.x(), row[3] - origin_.y());
         }
-        const cv::Mat fitted = pixels.size() >= 4 ? cv::findHomography(pixels, places) : cv::Mat();
-        if (fitted.empty() || !(std::abs(cv::determinant(fitted)) > 1e-14)) {
+        const cv::Mat fitted = fixPlane(pixels) && fixPlane(places) ? cv::findHomography(pixels, places) : cv::Mat();
+        if (fitted.empty()) {
             throw Error(path.string(), "its points do not fix a plane",
                         "give four or more, no three of them in a line");
         }
