@@ -48,10 +48,11 @@ std::unique_ptr<CloudReader> CloudReader::open(const fs::path& path) {
 bool isCloudFile(const fs::path& path) {
     try {
         if (openerBySignature(path) != nullptr) return true;
-        // A track or a log has x, y and z too, after its time.
+        if (lowerCase(cloud::InputFile(path).readUpTo(0, 5)) == "ncols") return false;  // an ESRI ASCII grid
+        // Tracks have x, y and z too: after a time, or among the 8 numbers of TUM or the 12 of KITTI.
         const TableReader table(path);
-        if (table.find({"time", "timestamp", "stamp", "t"}) == 0U || (table.header().empty() && table.width() == 8))
-            return false;
+        if (table.find({"time", "timestamp", "stamp", "t"}) == 0U) return false;
+        if (table.header().empty() && (table.width() == 8 || table.width() >= 12)) return false;
         std::vector<CloudPoint> points;
         const std::unique_ptr<CloudReader> reader = cloud::openText(path);
         return reader && reader->read(points);

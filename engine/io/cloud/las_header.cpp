@@ -108,6 +108,8 @@ LasHeader LasHeader::read(InputFile& file) {
     header.pointOffset = load<U32>(&bytes[96]);
     std::memcpy(header.scale.data(), &bytes[131], 24);
     std::memcpy(header.offset.data(), &bytes[155], 24);
+    header.unscaled = header.scale.isZero(0.0);
+    if (header.unscaled) header.scale.setOnes();
     const auto sane = [](const Vec3& values) { return (values.array().abs() < 1e12).all(); };
     if (!sane(header.scale) || !sane(header.offset) || (header.scale.array() == 0.0).any())
         throw file.damaged("has an impossible scale or offset");

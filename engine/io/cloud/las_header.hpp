@@ -18,6 +18,7 @@ struct LasHeader {
     LasFormat format;
     bool compressed = false;
     bool copc = false;
+    bool unscaled = false;  // the header gives no scale, so coordinates are the raw integers
     std::uint64_t points = 0;
     std::uint64_t pointOffset = 0;
     Vec3 scale = Vec3::Ones();

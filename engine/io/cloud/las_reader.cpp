@@ -13,7 +13,10 @@ public:
     explicit LasReader(const std::filesystem::path& path) : file_(path), las_(LasHeader::read(file_)) {
         header_.format = !las_.compressed ? "LAS" : las_.copc ? "COPC" : "LAZ";
         header_.layout = fmt::format("LAS 1.{}, point format {}", las_.minorVersion, las_.format.number);
-        declareCrs(las_.projection, header_);
+        if (las_.unscaled)
+            header_.layout += ", with no scale";
+        else
+            declareCrs(las_.projection, header_);
         if (las_.compressed) {
             namingDamage([&] { laz_ = LazLayout::read(file_, las_); });
         } else if (const auto held = (file_.size() - las_.pointOffset) / las_.format.recordLength; held < las_.points) {
