@@ -1,0 +1,99 @@
+#include "engine/cues/cloud/ndt.hpp"
+
+#include <Eigen/Eigenvalues>
+
+#include "engine/base/statistics.hpp"
+
+namespace cairn {
+namespace {
+
+/// Sums about the first point, which keeps floats exact enough.
+struct Moments {
+    Eigen::Vector3f first;
+    Eigen::Vector3f sum = Eigen::Vector3f::Zero();
+    Eigen::Matrix3f squares = Eigen::Matrix3f::Zero();
+    float count = 0.0F;
+};
+
+std::optional<Attractor> distributionOf(const Moments& moments, float side) {
+    constexpr float kFewest = 5.0F;
+    if (moments.count < kFewest) return std::nullopt;
+    const Eigen::Vector3f mean = moments.sum / moments.count;
+    Eigen::SelfAdjointEigenSolver<Eigen::Matrix3f> eigen;
+    eigen.computeDirect(moments.squares / moments.count - mean * mean.transpose());
+
+    // A direction in which the points run across their cube tells where the cube is, not where they are.
+    const float thinnest = square(0.03F * side);
+    const float acrossCube = square(0.2F * side);
+    const Eigen::Vector3f strength =
+        ((eigen.eigenvalues().array().max(0.0F) + thinnest).inverse() - 1.0F / acrossCube).max(0.0F);
+    if (strength.isZero()) return std::nullopt;
+    return Attractor{moments.first + mean,
+                     eigen.eigenvectors() * strength.asDiagonal() * eigen.eigenvectors().transpose()};
+}
+
+}  // namespace
+
+NdtLevel::NdtLevel(CloudView points, float side) : side_(side), cubes_(points.size()) {
+    std::vector<Moments> cubes;
+    for (const Eigen::Vector3f& point : points) {
+        if (!CubeTable::reaches(point / side)) continue;
+        const std::uint32_t number = cubes_.insert(CubeTable::cubeOf(point / side));
+        if (number == cubes.size()) cubes.push_back({point});
+        Moments& moments = cubes[number];
+        const Eigen::Vector3f offset = point - moments.first;
+        moments.sum += offset;
+        moments.squares.noalias() += offset * offset.transpose();
+        moments.count += 1.0F;
+    }
+    distributions_.reserve(cubes.size());
+    for (const Moments& moments : cubes) distributions_.push_back(distributionOf(moments, side));
+}
+
+std::optional<Attractor> NdtLevel::attractorOf(const Eigen::Vector3f& place) const {
+    const Eigen::Vector3f inCubes = place / side_;
+    if (!CubeTable::reaches(inCubes)) return std::nullopt;
+    const Eigen::Vector3i own = CubeTable::cubeOf(inCubes);
+    const auto distributionIn = [&](const Eigen::Vector3i& cube) -> const Attractor* {
+        const std::uint32_t number = cubes_.find(cube);
+        return number != CubeTable::kAbsent && distributions_[number] ? &*distributions_[number] : nullptr;
+    };
+    if (const Attractor* found = distributionIn(own)) return *found;
+
+    const Attractor* best = nullptr;
+    for (int axis = 0; axis < 3; ++axis) {
+        Eigen::Vector3i beside = own;
+        beside[axis] += inCubes[axis] - static_cast<float>(own[axis]) < 0.5F ? -1 : 1;
+        const Attractor* found = distributionIn(beside);
+        if (found != nullptr &&
+            (best == nullptr || (found->mean - place).squaredNorm() < (best->mean - place).squaredNorm()))
+            best = found;
+    }
+    return best != nullptr ? std::optional(*best) : std::nullopt;
+}
+
+Ndt::Ndt(CloudView target, float finestSide, int levels) {
+    for (int level = levels - 1; level >= 0; --level) levels_.emplace_back(target, std::ldexp(finestSide, level));
+}
+
+Registration Ndt::align(CloudView source, const Pose3& guess, RegistrationOptions options) const {
+    constexpr std::size_t kCoarsePoints = 800;
+    std::vector<Eigen::Vector3f> few;
+    for (std::size_t i = 0; i < source.size(); i += 1 + source.size() / kCoarsePoints) few.push_back(source[i]);
+
+    options.kernel = {RobustKernel::Shape::Welsch, 3.0};
+    Registration result{.T_target_source = guess};
+    int iterations = 0;
+    for (const NdtLevel& level : levels_) {
+        const bool finest = &level == &levels_.back();
+        options.firstWidening = &level == &levels_.front() ? 8.0 : 2.0;
+        options.tolerance = (finest ? 0.002 : 0.01) * level.side();
+        options.rematchAfter = 0.03F * level.side();
+        result = registerCloud(level, finest ? source : few, guess, options, result.T_target_source);
+        iterations += result.iterations;
+    }
+    result.iterations = iterations;
+    return result;
+}
+
+}  // namespace cairn

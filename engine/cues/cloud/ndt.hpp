@@ -1,0 +1,35 @@
+#pragma once
+
+#include "engine/cues/cloud/cube_table.hpp"
+#include "engine/cues/cloud/registration.hpp"
+
+namespace cairn {
+
+/// The normal distribution of a cloud's points in each cube, after Biber and Strasser, and Magnusson.
+class NdtLevel : public RegistrationTarget {
+public:
+    NdtLevel(CloudView points, float side);
+
+    float side() const { return side_; }
+    std::optional<Attractor> attractorOf(const Eigen::Vector3f& place) const override;
+
+private:
+    float side_;
+    CubeTable cubes_;
+    std::vector<std::optional<Attractor>> distributions_;
+};
+
+/// NDT from coarse cubes to fine ones.
+class Ndt {
+public:
+    /// Each level's cubes are twice as wide as the last's; the guess should be within half of the widest.
+    explicit Ndt(CloudView target, float finestSide = 1.0F, int levels = 3);
+
+    /// Of `options`, the tilt prior, the degeneracy and the correlation length are used.
+    Registration align(CloudView source, const Pose3& guess, RegistrationOptions options = {}) const;
+
+private:
+    std::vector<NdtLevel> levels_;
+};
+
+}  // namespace cairn

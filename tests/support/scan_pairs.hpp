@@ -1,0 +1,41 @@
+#pragma once
+
+#include <fstream>
+
+#include "engine/io/cloud/cloud_reader.hpp"
+
+namespace cairn::test {
+
+/// Two real lidar scans, and the transform between them that their publishers give.
+struct ScanPair {
+    std::vector<Eigen::Vector3f> source;
+    std::vector<Eigen::Vector3f> target;
+    Pose3 T_target_source = Pose3::Identity();
+
+    static constexpr std::array<std::array<const char*, 4>, 3> kFiles{
+        {{"small_gicp_pair", "source.ply", "target.ply", "T_target_source.txt"},
+         {"fast_gicp_pair", "251371071.pcd", "251370668.pcd", "relative.txt"},
+         {"libpointmatcher_car", "car_cloud401.csv", "car_cloud400.csv", "T_400_401.txt"}}};
+
+    static ScanPair read(const std::filesystem::path& shared, std::size_t number) {
+        const std::filesystem::path folder = shared / "data/logs/scans" / kFiles[number][0];
+        const auto returnsIn = [&](const char* name) {
+            std::vector<Eigen::Vector3f> returns;
+            for (const CloudPoint& point : readCloud(folder / name))
+                if (!point.position.isZero()) returns.emplace_back(point.position.cast<float>());
+            return returns;
+        };
+        ScanPair pair{returnsIn(kFiles[number][1]), returnsIn(kFiles[number][2])};
+        std::ifstream matrix(folder / kFiles[number][3]);
+        for (int i = 0; i < 12; ++i) matrix >> pair.T_target_source(i / 4, i % 4);
+        return pair;
+    }
+};
+
+/// Metres and degrees.
+inline Vec2 poseError(const Pose3& found, const Pose3& truth) {
+    const Eigen::AngleAxisd turn(Mat3(found.linear() * truth.linear().transpose()));
+    return {(found.translation() - truth.translation()).norm(), degrees(turn.angle())};
+}
+
+}  // namespace cairn::test
