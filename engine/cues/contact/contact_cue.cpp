@@ -1,6 +1,7 @@
 #include "engine/cues/contact/contact_cue.hpp"
 
 #include "engine/base/statistics.hpp"
+#include "engine/cues/contact/cloud_contact.hpp"
 #include "engine/cues/contact/contact_kernel.hpp"
 #include "engine/cues/contact/wheel_fit.hpp"
 
@@ -52,8 +53,8 @@ private:
 
 class ContactCue : public Cue {
 public:
-    ContactCue(std::shared_ptr<const Layer> ground, const WheelGeometry& wheels)
-        : ground_(std::move(ground)), wheels_(wheels) {}
+    ContactCue(const Site& site, const WheelGeometry& wheels)
+        : ground_(site.layer(kGroundLayer)), wheels_(wheels), cloudWindow_(site, wheels) {}
 
     CueTraits traits() const override { return {Sense::Attitude, kGroundLayer, ground_->info().grid.cell}; }
 
@@ -72,8 +73,14 @@ public:
         terrain_.learn(surprise);
         lagProduct_ += 0.02 * (grade.dot(gradeBefore) - lagProduct_);
         lagSquare_ += 0.02 * (gradeBefore.squaredNorm() + square(kLeastSigma) - lagSquare_);
-        learnMisfit(belief, grade, gradeBefore, before.T_level_body);
-        return {std::make_shared<ContactLikelihood>(*ground_, model), std::nullopt};
+        const bool near = ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < ContactCloudWindow::kReach;
+        cloud_ = near ? cloudWindow_.around(belief.T_map_body.position()) : nullptr;
+        learnMisfit(belief, grade, gradeBefore, observation.trail);
+        const auto onRaster = std::make_shared<ContactLikelihood>(*ground_, model);
+        if (!cloud_) return {onRaster, std::nullopt};
+        return {cloudContactLikelihood(
+                    cloud_, {model, wheels_, observation.trail[0], before, kResidualMemory, kTempering}, onRaster),
+                std::nullopt};
     }
 
 private:
@@ -94,13 +101,19 @@ private:
     }
 
     /// How rough the ground is beyond what the map holds, and how the IMU is tilted on its mount.
-    void learnMisfit(const Belief& belief, const Vec2& grade, const Vec2& gradeBefore, const Pose2& T_level_before) {
+    void learnMisfit(const Belief& belief, const Vec2& grade, const Vec2& gradeBefore,
+                     std::span<const AttitudeSample> trail) {
+        const Pose2& T_level_before = trail[1].T_level_body;
         const double cell = ground_->info().grid.cell;
         if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major > 4.0 + cell) return;
         const double reach = T_level_before.position().norm() + wheels_.base + wheels_.track + 2.0 * cell;
         const Raster window = ground_->read(Bounds::around(belief.T_map_body.position(), reach));
-        const Stance now = fitWheels(window, wheels_, belief.T_map_body);
-        const Stance before = fitWheels(window, wheels_, belief.T_map_body * T_level_before);
+        Stance now = fitWheels(window, wheels_, belief.T_map_body);
+        Stance before = fitWheels(window, wheels_, belief.T_map_body * T_level_before);
+        if (cloud_) {
+            now = stanceOnCloud(*cloud_, wheels_, belief.T_map_body, trail[0]).value_or(now);
+            before = stanceOnCloud(*cloud_, wheels_, belief.T_map_body, trail[1]).value_or(before);
+        }
         const Vec2 residual = grade - gradeOf(now.roll, now.pitch);
         const Vec2 residualBefore =
             gradeBefore - Eigen::Rotation2Dd(T_level_before.yaw) * gradeOf(before.roll, before.pitch);
@@ -114,6 +127,8 @@ private:
 
     std::shared_ptr<const Layer> ground_;
     WheelGeometry wheels_;
+    ContactCloudWindow cloudWindow_;
+    std::shared_ptr<const ContactCloud> cloud_;
     Spread misfit_{radians(1.0), 40.0};
     Spread terrain_{radians(1.2), 8.0};
     double lagProduct_ = 0.9 * square(0.03);
@@ -125,10 +140,9 @@ private:
 }  // namespace
 
 CueOffer makeContactCue(const Site& site, const Vehicle& vehicle) {
-    std::shared_ptr<const Layer> ground = site.layer(kGroundLayer);
-    if (!ground) return {nullptr, "the site has no elevation"};
+    if (!site.layer(kGroundLayer)) return {nullptr, "the site has no elevation"};
     if (vehicle.imus.empty()) return {nullptr, "the vehicle has no IMU"};
-    return {std::make_unique<ContactCue>(std::move(ground), vehicle.wheels), {}};
+    return {std::make_unique<ContactCue>(site, vehicle.wheels), {}};
 }
 
 }  // namespace cairn
