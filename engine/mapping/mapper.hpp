@@ -1,0 +1,51 @@
+#pragma once
+
+#include "engine/fusion/localizer.hpp"
+#include "engine/mapping/voxel_map.hpp"
+
+namespace cairn {
+
+struct MappingOptions {
+    /// Each ends in .las, .ply or .tif. NAME.tif holds the top's heights, and NAME-image.tif beside it its colours.
+    std::vector<std::filesystem::path> files = {};
+    double voxel = 0.25;
+    /// The gate: a point is mapped only while tracking, and only if the pose's uncertainty moves it by less than this
+    /// (one sigma, in metres).
+    double maxSigma = 1.0;
+    double range = 40.0;
+    int fewestPoints = 2;  // in a voxel; stray returns come alone
+    std::size_t voxelsInMemory = 500'000;
+};
+
+struct MappingResult {
+    std::uint64_t scansMapped = 0;
+    std::uint64_t scansGated = 0;
+    std::uint64_t voxels = 0;
+    std::vector<std::filesystem::path> files;  // none when nothing was mapped
+};
+
+/// Builds a coloured voxel map, in the site's CRS, from the scans that were taken while the pose was well known.
+class Mapper : public LocalizerSink {
+public:
+    /// Refuses at once a file that it could not write at the end.
+    Mapper(Crs crs, MappingOptions options);
+
+    void onEstimate(const Estimate& estimate) override;
+    void onScan(const Scan& scan) override;
+
+    /// Writes the files. A fault that stopped the mapping on the way, such as a full disk, is thrown only here, so that
+    /// it never stops the localiser.
+    MappingResult finish(const Progress& progress = {});
+
+private:
+    void addPoints(const Scan& scan, double range);
+
+    Crs crs_;
+    MappingOptions options_;
+    VoxelMap map_;
+    std::optional<Estimate> estimate_;
+    MappingResult result_;
+    std::exception_ptr fault_;
+};
+
+}  // namespace cairn
