@@ -5,9 +5,9 @@
 #include "engine/link/send_site.hpp"
 #include "engine/site/crop.hpp"
 #include "engine/site/pack.hpp"
-#include "widgets/common/known_vehicles.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
+#include "widgets/monitor/known_vehicles.hpp"
 
 namespace cairn::ui {
 namespace {
@@ -80,7 +80,7 @@ void PackStep::addContents() {
 void PackStep::addLink() {
     addHeading(body(), tr("Send to the vehicle"));
     address_ = makeField("sendAddress", tr("host:port"));
-    address_->setText(lastVehicleAddress());
+    address_->setText(lastAddress());
     token_ = makeField("sendToken");
     token_->setEchoMode(QLineEdit::Password);
     QFormLayout* form = addForm(body());
@@ -164,7 +164,7 @@ void PackStep::send() {
         tr("The vehicle at %1 will end its run and begin a new one on this site. It should be standing still.");
     if (!confirm(this, question.arg(address), tr("Send"))) return;
     const MonitorAddress vehicle{address.toStdString(), token_->text().trimmed().toStdString(),
-                                 pinnedFingerprint(address)};
+                                 savedFingerprint(address)};
     shell().jobs().run(
         tr("Sending the site"), this,
         [pack = packer(), name = packNameOf(*site()), vehicle](const Progress& progress) {
@@ -174,7 +174,8 @@ void PackStep::send() {
             return sendSite(vehicle, packed, progress);
         },
         [this, address, checksum = site()->checksum()](const SiteDelivery& sent) {
-            rememberVehicle(address, sent.fingerprint);
+            saveLastAddress(address);
+            if (!sent.fingerprint.empty()) saveFingerprint(address, sent.fingerprint);
             delivered({checksum, tr("Sent"), tr("“%1” has checked the site and now uses it.").arg(toQt(sent.vehicle))});
         });
 }

@@ -53,6 +53,9 @@ void AlignStep::addLayerChoice() {
     QFormLayout* form = addForm(body());
     form->addRow(tr("Move"), moving_ = makeChoice("movingLayer"));
     form->addRow(tr("Reference"), reference_ = makeChoice("referenceLayer"));
+    form->addRow(together_ = new QCheckBox(tr("With the layers from the same files")));
+    together_->setObjectName("moveTogether");
+    together_->setChecked(true);
     connect(moving_, &QComboBox::activated, this, &AlignStep::chooseLayer);
     connect(reference_, &QComboBox::activated, this, &AlignStep::listLayers);
 }
@@ -245,6 +248,10 @@ bool AlignStep::pairing() const {
     return static_cast<AlignTool::Mode>(methods_->currentIndex()) == AlignTool::Mode::Points;
 }
 
+std::vector<std::string> AlignStep::layersToMove() const {
+    return together_->isChecked() ? layersMovingWith(*site(), layer_) : std::vector{layer_};
+}
+
 Vec3 AlignStep::shift() const {
     return {shift_[0]->value(), shift_[1]->value(), shift_[2]->value()};
 }
@@ -264,6 +271,7 @@ void AlignStep::listLayers() {
     // Imagery shows the tops of things, so the surface is its likelier match.
     if (layer_ == kImageLayer) std::ranges::reverse(layers);
     setChoices(reference_, layers);
+    together_->setVisible(!layer_.empty() && layersMovingWith(*site(), layer_).size() > 1);
     redressMap();
     refresh();
 }
@@ -282,11 +290,13 @@ void AlignStep::match(const std::optional<SourceFile>& referenceFile) {
                                   .referenceLayer = referenceFile ? "" : chosenKey(reference_),
                                   .referenceFile = referenceFile,
                                   .reach = reach_->value()};
+    // The reference must stay where it is.
+    if (std::ranges::count(layersToMove(), wanted.referenceLayer) > 0) together_->setChecked(false);
     say(verdict_, {});
     shell().jobs().run(
         tr("Finding the shift"), this,
         [site = *site(), options = wanted](const Progress& progress) mutable {
-            if (auto& file = options.referenceFile) file->role = inspectMapFile(file->path).likelyRole;
+            if (auto& file = options.referenceFile) file->role = likelyRole(file->path);
             return matchLayer(site, options, progress);
         },
         [this, layer = layer_](const AlignmentMatch& found) {
@@ -329,7 +339,7 @@ void AlignStep::importPoints() {
 }
 
 void AlignStep::apply() {
-    const auto layers = layersMovingWith(*site(), layer_);
+    const auto layers = layersToMove();
     const AlignmentCommand::Apply work = [path = site()->path(), layers, fit = pairing() ? points_.fit() : std::nullopt,
                                           moved = shift(), reason = reason_](const Progress& progress) {
         return fit ? applyControlFit(path, layers, *fit, progress) : shiftLayers(path, layers, moved, reason);
@@ -346,14 +356,14 @@ void AlignStep::takeBack() {
     const auto* last = dynamic_cast<const AlignmentCommand*>(stack.command(stack.index() - 1));
     if (last && std::ranges::count(last->layers(), layer_) > 0) return stack.undo();
 
-    const QString reason = toQt(site()->alignmentHistory(layer_).back());
-    if (!confirm(this, tr("Take back “%1”? This cannot be redone.").arg(reason), tr("Take back"))) return;
+    const auto history = site()->alignmentHistory(layer_);
+    auto layers = layersMovingWith(*site(), layer_);
+    std::erase_if(layers, [&](const std::string& layer) { return site()->alignmentHistory(layer) != history; });
+    if (!confirm(this, tr("Take back “%1”? This cannot be redone.").arg(toQt(history.back())), tr("Take back"))) return;
     stack.clear();
     shell().jobs().run(
         tr("Taking back the alignment"), this,
-        [path = site()->path(), layers = layersMovingWith(*site(), layer_)](const Progress&) {
-            return undoAlignment(path, layers);
-        },
+        [path = site()->path(), layers](const Progress&) { return undoAlignment(path, layers); },
         [this](const Site& restored) { document().setSite(restored); });
 }
 

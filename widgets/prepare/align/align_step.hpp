@@ -1,5 +1,6 @@
 #pragma once
 
+#include <QCheckBox>
 #include <QSlider>
 #include <QTabWidget>
 
@@ -37,6 +38,7 @@ private:
     void addShiftAndHistory();
 
     bool pairing() const;
+    std::vector<std::string> layersToMove() const;
     Vec3 shift() const;
     void setShift(const Vec3& shift);
     void listLayers();
@@ -58,6 +60,7 @@ private:
     std::string reason_;  // of the shift that is previewed
     QComboBox* moving_ = nullptr;
     QComboBox* reference_ = nullptr;
+    QCheckBox* together_ = nullptr;
     QTabWidget* methods_;
     QDoubleSpinBox* reach_ = nullptr;
     QPushButton* match_ = nullptr;

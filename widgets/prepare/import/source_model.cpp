@@ -50,17 +50,17 @@ QImage previewOf(const MapFileInfo& info, SourceRole role) {
 }
 
 /// Nothing within a file tells a surface model from a bare-earth one, but its name usually does.
-SourceRole likelyRole(const std::filesystem::path& path) {
+SourceRole guessRole(const std::filesystem::path& path) {
     static const QRegularExpression kSurface("(^|[^a-z])(dsm|dom|mns|surface|canopy)([^a-z]|$)");
-    const SourceRole role = inspectMapFile(path).likelyRole;
+    const SourceRole role = likelyRole(path);
     return role == SourceRole::Dem && toQt(path.stem()).toLower().contains(kSurface) ? SourceRole::Dsm : role;
 }
 
-Inspection inspectSource(const Source& source) {
-    SourceFile file{.path = source.path, .role = source.role ? *source.role : likelyRole(source.path)};
+Inspection inspectSource(const Source& source, const Progress& progress) {
+    SourceFile file{.path = source.path, .role = source.role ? *source.role : guessRole(source.path)};
     for (const auto& [topic, text] : source.answers) answer(file, topic, text.toStdString());
     file.overrideCrs = !file.crs.empty();
-    const auto info = std::make_shared<const MapFileInfo>(inspectMapFile(file));
+    const auto info = std::make_shared<const MapFileInfo>(inspectMapFile(file, progress));
     return {file, info, previewOf(*info, file.role)};
 }
 
@@ -148,7 +148,7 @@ void SourceModel::inspect(int row) {
         });
     };
     jobs_.run(
-        {}, this, [source](const Progress&) { return inspectSource(source); }, inspected,
+        {}, this, [source](const Progress& progress) { return inspectSource(source, progress); }, inspected,
         [this, reading](const QString& error) { finish(reading, [&error](Source& listed) { listed.error = error; }); });
     announce(row);
 }
