@@ -28,6 +28,7 @@ void typeInto(QWidget& field, const QString& text) {
 }
 
 QPoint pixelOf(const ui::MapView& map, const Vec2& place) {
+    QCoreApplication::processEvents();  // a panel that has just come or gone resizes the map
     const QPoint pixel = map.transform().toScreen(place).toPoint();
     if (!map.isVisible() || !map.rect().contains(pixel)) throw std::runtime_error("the place is not on show");
     return pixel;
@@ -88,7 +89,16 @@ void User::choose(const QString& name, const QString& text) const {
     throw std::runtime_error((name + " does not offer " + text).toStdString());
 }
 
+void User::press(Qt::Key key, Qt::KeyboardModifiers modifiers) const {
+    QWidget* window = shell_.widget();
+    // With no window manager, nothing else gives the keys back to the window after a dialog.
+    window->activateWindow();
+    waitUntil("the window has the keys", [window] { return window->isActiveWindow(); });
+    QTest::keyClick(window->focusWidget() ? window->focusWidget() : window, key, modifiers);
+}
+
 void User::clickMap(const Vec2& place) const {
+    shell_.map().setFocus();
     QTest::mouseClick(&shell_.map(), Qt::LeftButton, {}, pixelOf(shell_.map(), place));
 }
 
@@ -96,6 +106,7 @@ void User::dragMap(const Vec2& from, const Vec2& to) const {
     ui::MapView& map = shell_.map();
     const QPoint start = pixelOf(map, from);
     const QPoint end = pixelOf(map, to);
+    map.setFocus();
     QTest::mousePress(&map, Qt::LeftButton, {}, start);
     QTest::mouseMove(&map, (start + end) / 2);
     QTest::mouseMove(&map, end);
@@ -114,40 +125,43 @@ void User::drop(const std::vector<std::filesystem::path>& files) const {
     QApplication::sendEvent(window, &release);
 }
 
-void User::clickAndAnswer(const QString& name, const std::function<void(QWidget& dialog)>& answer) const {
-    bool answered = false;
+void User::answer(const std::function<void()>& act, const std::function<void(QWidget& dialog)>& reply) const {
+    std::optional<bool> taken;
     QTimer watch;
     QObject::connect(&watch, &QTimer::timeout, [&] {
         const QPointer dialog = QApplication::activeModalWidget();
         if (!dialog) return;
         watch.stop();
-        answer(*dialog);
-        answered = !dialog || !dialog->isVisible();
-        if (!answered) dialog->close();
+        reply(*dialog);
+        taken = !dialog || !dialog->isVisible();
+        if (!*taken) dialog->close();
     });
-    usable(name);
     watch.start(20);
-    click(name);
-    if (!answered) throw std::runtime_error(name.toStdString() + " opened no dialog that took the answer");
+    act();
+    waitUntil("a dialog opens", [&] { return taken.has_value(); });
+    if (!*taken) throw std::runtime_error("the dialog did not take the answer");
+}
+
+void User::pickIn(QWidget& fileDialog, const std::vector<std::filesystem::path>& files) {
+    QStringList paths;
+    for (const auto& file : files) paths.append(files.size() > 1 ? '"' + ui::toQt(file) + '"' : ui::toQt(file));
+    if (auto* field = fileDialog.findChild<QLineEdit*>("fileNameEdit")) {
+        field->setCompleter(nullptr);
+        typeInto(*field, paths.join(' '));
+    }
 }
 
 void User::clickAndPick(const QString& name, const std::vector<std::filesystem::path>& files) const {
-    QStringList paths;
-    for (const auto& file : files) paths.append(files.size() > 1 ? '"' + ui::toQt(file) + '"' : ui::toQt(file));
-    clickAndAnswer(name, [&](QWidget& dialog) {
-        if (auto* field = dialog.findChild<QLineEdit*>("fileNameEdit")) {
-            field->setCompleter(nullptr);
-            typeInto(*field, paths.join(' '));
-        }
-    });
+    answer([&] { click(name); }, [&](QWidget& dialog) { pickIn(dialog, files); });
 }
 
 void User::clickAndConfirm(const QString& name, bool goAhead) const {
-    clickAndAnswer(name, [goAhead](QWidget& dialog) {
-        if (auto* button = dialog.findChild<QPushButton*>("goAhead")) {
-            goAhead ? QTest::mouseClick(button, Qt::LeftButton) : QTest::keyClick(&dialog, Qt::Key_Escape);
-        }
-    });
+    answer([&] { click(name); },
+           [goAhead](QWidget& dialog) {
+               if (auto* button = dialog.findChild<QPushButton*>("goAhead")) {
+                   goAhead ? QTest::mouseClick(button, Qt::LeftButton) : QTest::keyClick(&dialog, Qt::Key_Escape);
+               }
+           });
 }
 
 void User::waitUntil(const std::string& what, const std::function<bool()>& condition) const {

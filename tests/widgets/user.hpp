@@ -33,10 +33,15 @@ public:
     void type(const QString& name, const QString& text) const;
     /// Picks from a drop-down list, or among tabs, the entry that begins with `text`.
     void choose(const QString& name, const QString& text) const;
+    /// To whatever has the focus in the window, or to its shortcuts.
+    void press(Qt::Key key, Qt::KeyboardModifiers modifiers = {}) const;
     void clickMap(const Vec2& place) const;
     void dragMap(const Vec2& from, const Vec2& to) const;
     void drop(const std::vector<std::filesystem::path>& files) const;
 
+    /// Does `act`, and lets `reply` close the modal dialog that opens, at once or later.
+    void answer(const std::function<void()>& act, const std::function<void(QWidget& dialog)>& reply) const;
+    static void pickIn(QWidget& fileDialog, const std::vector<std::filesystem::path>& files);
     /// These click a button and answer the dialog that it opens.
     void clickAndPick(const QString& name, const std::vector<std::filesystem::path>& files) const;
     void clickAndConfirm(const QString& name, bool goAhead = true) const;
@@ -53,7 +58,6 @@ public:
 private:
     QWidget& visible(const QString& name) const;
     QWidget& usable(const QString& name) const;
-    void clickAndAnswer(const QString& name, const std::function<void(QWidget& dialog)>& answer) const;
 
     ui::Shell& shell_;
     QStringList errors_;
