@@ -59,14 +59,14 @@ std::optional<Pose3> LocalHistory::at(Time time) const {
     return interpolate(last.pose, next->pose, toSeconds(time - last.time) / toSeconds(next->time - last.time));
 }
 
-void addTrustedFixes(PoseGraph& graph, const std::vector<AntennaFix>& fixes) {
+void addTrustedFixes(PoseGraph& graph, const std::vector<RecordedFix>& fixes) {
     constexpr Time kLasting = 20 * kSecond;
     constexpr Time kFoundOutWithin = 60 * kSecond;
     std::vector<bool> usable(fixes.size());
     std::optional<Time> distrustEnd;
     std::optional<Time> doubtedFrom;
     for (std::size_t i = fixes.size(); i-- > 0;) {
-        const AntennaFix& fix = fixes[i];
+        const RecordedFix& fix = fixes[i];
         distrustEnd = fix.trusted ? std::nullopt : std::optional(distrustEnd.value_or(fix.time));
         if (distrustEnd && *distrustEnd - fix.time > kLasting) doubtedFrom = fix.time - kFoundOutWithin;
         usable[i] = fix.trusted && (!doubtedFrom || fix.time < *doubtedFrom);

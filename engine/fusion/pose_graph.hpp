@@ -71,7 +71,7 @@ private:
 };
 
 /// A fix with the place in the local frame that the antenna then had.
-struct AntennaFix {
+struct RecordedFix {
     Time time = 0;
     Vec2 local = Vec2::Zero();
     Vec2 antenna = Vec2::Zero();
@@ -80,6 +80,6 @@ struct AntennaFix {
 };
 
 /// Adds the trusted fixes as factors, but for those just before a lasting distrust: a slow drag is found out late.
-void addTrustedFixes(PoseGraph& graph, const std::vector<AntennaFix>& fixes);
+void addTrustedFixes(PoseGraph& graph, const std::vector<RecordedFix>& fixes);
 
 }  // namespace cairn

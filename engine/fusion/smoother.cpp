@@ -66,7 +66,7 @@ struct Smoother::Record {
     LocalHistory history;
     std::vector<Estimate> estimates;
     std::vector<TerrainEvidence> terrain;
-    std::vector<AntennaFix> fixes;
+    std::vector<RecordedFix> fixes;
 
     PoseGraph withFactors() const {
         PoseGraph whole = graph;

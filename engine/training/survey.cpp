@@ -66,7 +66,7 @@ public:
     }
 
     PoseGraph graph;
-    std::vector<AntennaFix> fixes;
+    std::vector<RecordedFix> fixes;
     std::vector<Sighting> sightings;
     RecordedDrive drive;
 
