@@ -17,7 +17,8 @@ target_precompile_headers(cairn_widgets PRIVATE ${CAIRN_COMMON_HEADERS} ${CAIRN_
 cairn_optimise_lightly(cairn_widgets)
 
 add_subdirectory(../resources resources)
-target_sources(cairn_widgets INTERFACE $<TARGET_OBJECTS:cairn_resources>)
+add_subdirectory(../translations translations)
+target_sources(cairn_widgets INTERFACE $<TARGET_OBJECTS:cairn_resources> $<TARGET_OBJECTS:cairn_translations>)
 
 if(EXISTS "${CMAKE_CURRENT_SOURCE_DIR}/scene/CMakeLists.txt")
     add_subdirectory(scene)

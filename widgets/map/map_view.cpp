@@ -109,10 +109,13 @@ void MapView::centreOn(const Vec2& place) {
     update();
 }
 
-void MapView::keepInView(const Vec2& place) {
+bool MapView::isWellInView(const Vec2& place) const {
     const double margin = fitted_ ? 0.0 : 0.15 * std::min(width(), height());
-    if (!QRectF(rect()).adjusted(margin, margin, -margin, -margin).contains(transform().toScreen(place)))
-        centreOn(place);
+    return QRectF(rect()).adjusted(margin, margin, -margin, -margin).contains(transform().toScreen(place));
+}
+
+void MapView::keepInView(const Vec2& place) {
+    if (!isWellInView(place)) centreOn(place);
 }
 
 void MapView::zoomBy(double factor) {
@@ -130,7 +133,6 @@ void MapView::zoomAbout(const QPointF& pixel, double factor) {
 
 void MapView::panBy(const QPointF& pixels) {
     centreOn(transform().toMap(QRectF(rect()).center() - pixels));
-    Q_EMIT movedByUser();
 }
 
 bool MapView::loading() const {

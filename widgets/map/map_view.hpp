@@ -43,7 +43,8 @@ public:
     void fit(const Bounds& bounds);
     void fitSite();
     void centreOn(const Vec2& place);
-    /// Moves the map only if the place is near its edge or beyond.
+    /// False near the edge, and beyond it.
+    bool isWellInView(const Vec2& place) const;
     void keepInView(const Vec2& place);
     void zoomBy(double factor);
     /// True while tiles are on their way.
@@ -52,7 +53,6 @@ public:
 Q_SIGNALS:
     void cursorMoved(double x, double y);
     void cursorLeft();
-    void movedByUser();
     void measuringChanged(bool on);
     void tilesFailed(const QString& why);
 
