@@ -11,6 +11,9 @@ public:
         flags.option("--vehicle", vehicle_, "The vehicle.yaml; only an onboard run brings its own");
         run_.declare(flags);
         flags.flag("--smooth", smooth_, "Also write smoothed.csv, the best track after the fact");
+        flags.option("--map", map_.files, "Also write what the lidar saw, as a voxel map: .las, .ply or .tif");
+        flags.option("--map-voxel", map_.voxel, "The side of its voxels in metres (default 0.25)");
+        flags.option("--map-sigma", map_.maxSigma, "Map only points placed to within this, in metres (default 1)");
         flags.flag("--json", json_, "Print the run's summary as JSON");
     }
 
@@ -23,6 +26,7 @@ public:
         options.site = site_;
         options.log = log_;
         options.smooth = smooth_;
+        options.map = map_;
         run_.applyTo(options);
         printRun(options.output, localizeLog(options, progress), json_);
     }
@@ -32,6 +36,7 @@ private:
     std::filesystem::path log_;
     std::filesystem::path vehicle_;
     RunFlags run_;
+    MappingOptions map_;
     bool smooth_ = false;
     bool json_ = false;
 };

@@ -116,8 +116,8 @@ MappingResult Mapper::finish(const Progress& progress) {
     if (result.voxels == 0) {
         progress.note(
             result.scansGated == 0 && result.scansMapped == 0
-                ? "no map was written: there were no lidar scans"
-                : fmt::format("no map was written: {} of {} scans came while not tracking to within {} m (--map-sigma)",
+                ? "No map was written: there were no lidar scans"
+                : fmt::format("No map was written: {} of {} scans came while not tracking to within {} m (--map-sigma)",
                               result.scansGated, result.scansGated + result.scansMapped, options_.maxSigma));
         return result;
     }
@@ -135,6 +135,8 @@ MappingResult Mapper::finish(const Progress& progress) {
         result.files.push_back(file.parent_path() / (file.stem().string() + "-image" + file.extension().string()));
         writeGeoTiff(result.files.back(), grid, view(true), crs_, {"red", "green", "blue"}, Storage::Byte, progress);
     }
+    progress.note(fmt::format("Mapped {} voxels from {} of {} scans", result.voxels, result.scansMapped,
+                              result.scansMapped + result.scansGated));
     return result;
 }
 

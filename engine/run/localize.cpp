@@ -8,6 +8,7 @@
 #include "engine/fusion/smoother.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
+#include "engine/mapping/mapper.hpp"
 #include "engine/run/commands.hpp"
 #include "engine/run/pipeline.hpp"
 #include "engine/run/run_writer.hpp"
@@ -135,7 +136,7 @@ Vehicle vehicleFor(const LocalizeOptions& options, const std::optional<fs::path>
     Vehicle vehicle = readVehicle(options.vehicle);
     if (options.site.empty()) vehicle.gnss.reset();
     const bool noCues = options.site.empty() || (options.settings.cues && options.settings.cues->empty());
-    if (noCues && options.map.empty()) {
+    if (noCues && options.map.files.empty()) {
         vehicle.lidars.clear();
         vehicle.cameras.clear();
     }
@@ -183,6 +184,12 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
     RunPipeline::Sinks sinks{writer, {&notes}};
     std::optional<Smoother> smoother;
     if (options.smooth) sinks.others.push_back(&smoother.emplace(vehicle));
+    std::optional<Mapper> mapper;
+    if (!options.map.files.empty()) {
+        if (!site || vehicle.lidars.empty())
+            throw UsageError("--map", "needs a site and a vehicle with a lidar", "leave it out");
+        sinks.others.push_back(&mapper.emplace(site->crs(), options.map));
+    }
     RunPipeline pipeline(site, vehicle, summary, sinks, progress);
     if (onboardRun)
         feedRecording(*onboardRun, pipeline, progress);
@@ -198,6 +205,8 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
     progress.step(kStage, 1.0);
     if (smoother) writeTrack(staged.path() / "smoothed.csv", smoother->solve(progress));
     staged.commit();
+    // After the run, since the map may lie within its folder, and then no longer to be cancelled.
+    if (mapper) mapper->finish({progress.onStep, progress.onNote, {}});
     return finished;
 }
 

@@ -4,6 +4,7 @@
 #include <optional>
 
 #include "engine/base/progress.hpp"
+#include "engine/mapping/mapping_options.hpp"
 #include "engine/run/summary.hpp"
 
 namespace cairn {
@@ -31,8 +32,8 @@ struct RunOptions {
 struct LocalizeOptions : RunOptions {
     /// Any supported log, or the folder of an onboard run, whose operator's commands are then replayed too.
     std::filesystem::path log;
-    bool smooth = false;        // also write smoothed.csv
-    std::filesystem::path map;  // also write the voxel map built on the move to this file
+    bool smooth = false;  // also write smoothed.csv
+    MappingOptions map;   // with files, also write the voxel map built on the move
 };
 
 /// Writes the run in one step: a failure or a cancellation leaves what was there before.
