@@ -23,7 +23,6 @@ inline constexpr std::string_view kBlue = "#0072b2";
 inline constexpr std::string_view kGreen = "#009e73";
 inline constexpr std::string_view kOrange = "#e69f00";
 inline constexpr std::string_view kVermilion = "#d55e00";
-inline constexpr std::string_view kPurple = "#cc79a7";
 
 inline bool isKnownStatus(std::string_view status) {
     return status == "tracking" || status == "coasting" || status == "lost";

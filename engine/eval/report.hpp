@@ -9,7 +9,7 @@ namespace cairn {
 struct ReportOptions {
     std::filesystem::path run{};
     std::filesystem::path output{};
-    std::filesystem::path truth{};  // empty: the report shows the uncertainty instead of the error
+    std::filesystem::path truth{};  // empty: the run's own reference; with none, the uncertainty is shown instead
     std::string truthTopic{};
     std::filesystem::path site{};  // the map's backdrop; empty: the run's own site, if it is still there
     Alignment alignment = Alignment::None;

@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "engine/base/files.hpp"
+#include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/containers.hpp"
-#include "engine/io/containers/input_file.hpp"
 #include "engine/io/containers/mcap_format.hpp"
 #include "engine/io/file_signature.hpp"
 
@@ -113,14 +113,14 @@ bool MessageFilter::takes(std::string_view topic) const {
            std::ranges::any_of(topics, [&](const std::string& name) { return sameTopic(name, topic); });
 }
 
-Channel::Channel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
-                 const MessageFilter& filter)
+StoredChannel::StoredChannel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
+                             const MessageFilter& filter)
     : topic(topicName),
       type(ros2TypeName(typeName, encodingName)),
       encoding(encodingName),
       wanted(filter.takes(topicName)) {}
 
-std::vector<TopicInfo> topicsOf(const Channels& channels) {
+std::vector<TopicInfo> topicsOf(const StoredChannels& channels) {
     std::map<std::string_view, std::string_view> types;
     for (const auto& [id, channel] : channels) types.try_emplace(channel.topic, channel.type);
     std::vector<TopicInfo> topics;

@@ -112,10 +112,12 @@ Track readKitti(TableReader& table, const std::filesystem::path& path) {
                                 .orientation = Eigen::Quaterniond(Mat3(pose.leftCols<3>()))});
     }
 
-    // Lidar odometry is often written in this layout too, with z up; a drive is flat, so the thinnest axis is up.
-    Eigen::AlignedBox3d extent;
-    for (const TrackPoint& point : track.points) extent.extend(point.position);
-    if (extent.sizes().y() < extent.sizes().z())
+    // Lidar odometry is often written in this layout too, with z up; the axis along which it travels tells them apart.
+    Vec3 travel = Vec3::Zero();
+    for (std::size_t i = 1; i < track.points.size(); ++i)
+        travel += (track.points[i].orientation->conjugate() * (track.points[i].position - track.points[i - 1].position))
+                      .cwiseAbs();
+    if (travel.z() > travel.head<2>().maxCoeff())
         for (TrackPoint& point : track.points) {
             point.position = R_body_camera * point.position;
             point.orientation =

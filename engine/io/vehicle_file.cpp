@@ -149,8 +149,8 @@ public:
         return *this;
     }
 
-    Block& nest(const std::string& key, const Block& inner) {
-        if (!inner.lines_.empty()) lines_.push_back(key + ':');
+    Block& nest(const std::string& key, const Block& inner, bool evenIfEmpty = false) {
+        if (!inner.lines_.empty() || evenIfEmpty) lines_.push_back(key + (inner.lines_.empty() ? ": {}" : ":"));
         for (const std::string& line : inner.lines_) lines_.push_back("  " + line);
         return *this;
     }
@@ -207,7 +207,8 @@ Block sensorsBlock(const Vehicle& vehicle) {
         .nest("wheels",
               channelBlock(wheels).add("left", wheels.left).add("right", wheels.right).add("steering", wheels.steering))
         .nest("imus", imus)
-        .nest("gnss", vehicle.gnss ? mountedBlock(*vehicle.gnss).add("sigma", vehicle.gnss->sigma) : Block())
+        .nest("gnss", vehicle.gnss ? mountedBlock(*vehicle.gnss).add("sigma", vehicle.gnss->sigma) : Block(),
+              vehicle.gnss.has_value())
         .nest("lidars", lidars)
         .nest("cameras", cameras);
 }

@@ -10,20 +10,20 @@ std::unique_ptr<MessageReader> openRos1Bag(const std::filesystem::path& path, co
 std::unique_ptr<MessageReader> openRosbag2Database(const std::filesystem::path& path, const MessageFilter& filter);
 
 /// One stream of messages within a container.
-struct Channel {
+struct StoredChannel {
     std::string topic;
     std::string type;
     std::string encoding;
     bool wanted = false;
 
-    Channel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
-            const MessageFilter& filter);
+    StoredChannel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
+                  const MessageFilter& filter);
     RawMessage message(Time logTime, ByteView bytes) const { return {topic, type, encoding, logTime, bytes}; }
 };
 
-using Channels = std::map<std::int64_t, Channel>;
+using StoredChannels = std::map<std::int64_t, StoredChannel>;
 
-std::vector<TopicInfo> topicsOf(const Channels& channels);
+std::vector<TopicInfo> topicsOf(const StoredChannels& channels);
 
 /// Keeps a stamp from a file within the range in which times can be subtracted.
 inline Time boundedTime(std::uint64_t nanoseconds) {

@@ -1,8 +1,8 @@
 #include <set>
 #include <utility>
 
+#include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/containers.hpp"
-#include "engine/io/containers/input_file.hpp"
 #include "engine/io/containers/mcap_format.hpp"
 
 namespace cairn {
@@ -249,11 +249,11 @@ private:
         if (!channels_.empty() && !(topicWanted && timeWanted)) unwantedChunks_.insert(offset);
     }
 
-    InputFile file_;
+    FileWindow file_;
     MessageFilter filter_;
     Decompressor decompressor_;
     std::map<std::uint16_t, std::string> schemas_;
-    Channels channels_;
+    StoredChannels channels_;
     LogMetadata metadata_;
     std::set<std::uint64_t> unwantedChunks_;
     CdrReader chunk_ = CdrReader::packed({});

@@ -1,8 +1,8 @@
 #include <utility>
 
 #include "engine/base/error.hpp"
+#include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/containers.hpp"
-#include "engine/io/containers/input_file.hpp"
 
 // Version 2.0 of the format: a record is a header of name=value fields and then data, each with its length before it.
 namespace cairn {
@@ -159,10 +159,10 @@ private:
     }
 
     std::filesystem::path path_;
-    InputFile file_;
+    FileWindow file_;
     MessageFilter filter_;
     Decompressor decompressor_;
-    Channels channels_;
+    StoredChannels channels_;
     CdrReader chunk_ = CdrReader::packed({});
     std::uint64_t position_ = kMagicBytes;
     std::uint64_t recordStart_ = 0;

@@ -83,7 +83,7 @@ private:
     MessageFilter filter_;
     Database database_{nullptr, &sqlite3_close};
     Statement messages_{nullptr, &sqlite3_finalize};
-    Channels channels_;
+    StoredChannels channels_;
     Time latest_ = 0;
     double rows_ = 0.0;
     double rowsRead_ = 0.0;

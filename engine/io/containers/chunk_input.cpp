@@ -1,4 +1,4 @@
-#include "engine/io/containers/input_file.hpp"
+#include "engine/io/containers/chunk_input.hpp"
 
 #include <bzlib.h>
 #include <fcntl.h>
@@ -62,17 +62,17 @@ std::span<std::uint8_t> ScratchBuffer::reserve(std::uint64_t count) {
     return {bytes_.get(), count};
 }
 
-InputFile::InputFile(const std::filesystem::path& path)
+FileWindow::FileWindow(const std::filesystem::path& path)
     : path_(path), descriptor_(::open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
     if (descriptor_ < 0) throw readError(path, std::generic_category().message(errno));
     size_ = static_cast<std::uint64_t>(std::max<off_t>(0, ::lseek(descriptor_, 0, SEEK_END)));
 }
 
-InputFile::~InputFile() {
+FileWindow::~FileWindow() {
     ::close(descriptor_);
 }
 
-ByteView InputFile::view(std::uint64_t offset, std::uint64_t count) {
+ByteView FileWindow::view(std::uint64_t offset, std::uint64_t count) {
     if (offset > size_ || count > size_ - offset) throw MalformedData("it ends early");
     if (offset < windowOffset_ || offset + count > windowOffset_ + window_.size()) {
         window_ = {};

@@ -24,11 +24,11 @@ private:
 };
 
 /// Reads anywhere in a file through one window.
-class InputFile {
+class FileWindow {
 public:
-    explicit InputFile(const std::filesystem::path& path);
-    InputFile(const InputFile&) = delete;
-    ~InputFile();
+    explicit FileWindow(const std::filesystem::path& path);
+    FileWindow(const FileWindow&) = delete;
+    ~FileWindow();
 
     std::uint64_t size() const { return size_; }
     /// Lasts until the next call. Throws MalformedData beyond the end.
