@@ -14,6 +14,12 @@ struct OnboardOptions : RunOptions {
     double rate = 1.0;  // times real time; 0: as fast as the localiser takes it, with nothing dropped
     bool stay = false;  // go on serving the monitor link when the log has ended
 
+    bool fresh = false;  // do not resume from the last pose of the run that is in `output`
+
+    std::string mapFrame = "map";
+    std::string odomFrame = "odom";
+    std::string baseFrame = "base_link";
+    bool publishTf = true;
     std::optional<int> domain;  // unset: ROS_DOMAIN_ID, or 0
     std::string truthTopic;     // an Odometry or PoseStamped in the site's CRS, as the reference
     /// Each is "serial:DEVICE[:BAUD]", "udp:HOST:PORT" or, for outputs, "tcp:HOST:PORT" to listen on.

@@ -1,5 +1,7 @@
 #include "engine/run/commands.hpp"
 
+#include <fmt/format.h>
+
 #include <nlohmann/json.hpp>
 
 #include "engine/base/error.hpp"
@@ -48,6 +50,17 @@ OperatorCommand parseCommand(const CommandText& text) {
         throw Error(text.name, cause.substr(cause.find("] ") + 2), "send the fields that its schema lists");
     }
     throw Error(text.name, "is not a command", "use set_pose, search, set_cue or set_gnss");
+}
+
+std::string describe(const OperatorCommand& command) {
+    if (const auto* claim = std::get_if<PoseClaim>(&command))
+        return fmt::format("the pose is set to {:.1f}, {:.1f}, heading {:.0f}; terrain or GNSS has yet to confirm it",
+                           claim->T_map_body.x, claim->T_map_body.y, headingFromYaw(claim->T_map_body.yaw));
+    if (const auto* cue = std::get_if<SwitchCue>(&command))
+        return fmt::format("the {} cue is switched {}", cue->name, cue->on ? "on" : "off");
+    if (const auto* gnss = std::get_if<SwitchGnss>(&command))
+        return gnss->on ? "GNSS is switched on" : "GNSS is switched off";
+    return "the whole site is being searched";
 }
 
 void requireValid(const PoseClaim& claim, const std::string& subject) {

@@ -17,6 +17,9 @@ CommandText textOf(const OperatorCommand& command);
 /// Throws an Error that names what is missing or out of range.
 OperatorCommand parseCommand(const CommandText& text);
 
+/// What the command has done, in words.
+std::string describe(const OperatorCommand& command);
+
 /// Throws a UsageError, about `subject`, unless the claim's numbers can be used.
 void requireValid(const PoseClaim& claim, const std::string& subject);
 

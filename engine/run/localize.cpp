@@ -52,19 +52,12 @@ void requireReplaceable(const LocalizeOptions& options) {
 /// Passes on to the user what the localiser left out, and its alerts.
 class Notes : public LocalizerSink {
 public:
-    Notes(const Progress& progress, const RunSummary& summary) : progress_(progress), summary_(summary) {}
-
-    void onHealth(const Health& health) override {
-        if (std::exchange(cuesNoted_, true) || summary_.site.empty()) return;
-        const auto& asked = summary_.settings.cues;
-        for (const CueHealth& cue : health.cues)
-            if (!cue.active && (!asked || std::ranges::count(*asked, cue.name) > 0))
-                progress_.note(fmt::format("The {} cue is left out: {}", cue.name, cue.reason));
-    }
+    explicit Notes(const Progress& progress) : progress_(progress) {}
 
     void onEstimate(const Estimate& estimate) override { start_ = start_.value_or(estimate.time); }
 
     void onEvent(const Event& event) override {
+        if (event.kind == "cue" && !start_) return progress_.note(event.text);
         if (event.severity == Severity::Info || event.kind == "status" || event.kind == "cue") return;
         const int count = ++counts_[event.kind];
         if (count <= kMostOfAKind)
@@ -77,8 +70,6 @@ private:
     static constexpr int kMostOfAKind = 3;
 
     const Progress& progress_;
-    const RunSummary& summary_;
-    bool cuesNoted_ = false;
     std::optional<Time> start_;
     std::map<std::string, int> counts_;
 };
@@ -180,7 +171,7 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
 
     StagedPath staged = StagedPath::folder(options.output, RunSummary::kFileName);
     RunWriter writer(staged.path(), summary);
-    Notes notes(progress, summary);
+    Notes notes(progress);
     RunPipeline::Sinks sinks{writer, {&notes}};
     std::optional<Smoother> smoother;
     if (options.smooth) sinks.others.push_back(&smoother.emplace(vehicle));

@@ -53,7 +53,7 @@ std::optional<std::string> RunPipeline::add(const RawMessage& message) {
     std::optional<Measurement> measurement;
     try {
         if (message.topic == kCommandTopic)
-            command(CdrReader(message).string());
+            command(CdrReader(message).string(), message.logTime);
         else
             measurement = decode(message);
     } catch (const MalformedData& fault) {
@@ -74,10 +74,11 @@ std::optional<Measurement> RunPipeline::decode(const RawMessage& message) {
     return decoder_.decode(message);
 }
 
-void RunPipeline::command(std::string_view text) {
+void RunPipeline::command(std::string_view text, Time logTime) {
     const std::size_t space = std::min(text.find(' '), text.size());
     const OperatorCommand command = parseCommand({std::string(text.substr(0, space)), std::string(text.substr(space))});
     localizer_.command(command);
+    onEvent({latest_.value_or(logTime), Severity::Info, "command", describe(command)});
     if (const auto* gnss = std::get_if<SwitchGnss>(&command)) gnssHeldOut_ = !gnss->on;
 }
 
@@ -88,6 +89,7 @@ void RunPipeline::tell(void (LocalizerSink::*method)(Parameters...), const Argum
 }
 
 void RunPipeline::onEstimate(const Estimate& estimate) {
+    latest_ = estimate.time;
     tell(&LocalizerSink::onEstimate, estimate);
     for (const ReferencePose& reference : reference_.pair(estimate)) sinks_.run.onReference(reference);
 }

@@ -37,7 +37,7 @@ public:
 private:
     void loadTruth(const std::filesystem::path& file, const Progress& progress);
     std::optional<Measurement> decode(const RawMessage& message);
-    void command(std::string_view text);
+    void command(std::string_view text, Time logTime);
     template <typename... Parameters, typename... Arguments>
     void tell(void (LocalizerSink::*method)(Parameters...), const Arguments&... arguments);
 
@@ -58,6 +58,7 @@ private:
     std::string truthTopic_;
     bool hasTruth_;
     bool gnssHeldOut_;
+    std::optional<Time> latest_;
     ReferenceTracker reference_;
     MeasurementDecoder decoder_;
     Localizer localizer_;  // last, because it may report while it is being built

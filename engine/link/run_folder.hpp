@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "engine/link/descriptor.hpp"
+#include "engine/link/site_upload.hpp"
+#include "engine/run/summary.hpp"
+
+namespace cairn {
+
+/// The folder that an onboard process writes to, from one start to the next. Nothing in it is ever overwritten: former
+/// runs move to earlier/1, earlier/2..., and uploaded sites lie in sites/.
+class OnboardFolder {
+public:
+    struct LastPose {
+        std::optional<PoseClaim> claim;  // empty: the vehicle was lost
+        bool cutShort = false;
+    };
+
+    /// Throws an Error for a folder that holds something else, or that another process is using.
+    explicit OnboardFolder(std::filesystem::path path);
+    /// Removes the folder again if it was made here and is still empty.
+    ~OnboardFolder();
+
+    std::filesystem::path sites() const { return path_ / "sites"; }
+
+    /// Where the latest run here ended, if that is on `site`; its uncertainty has grown with the time since.
+    std::optional<LastPose> lastPose(const Site& site) const;
+    void setPreviousRunAside();
+
+    /// Checks an upload and moves it into sites/. Throws an Error when it is no sound site.
+    Site keep(const SiteUpload& upload) const;
+    /// For as long as `configured` is what the command line names, `uploaded` takes its place at each start.
+    void prefer(const Site& uploaded, const Site& configured) const;
+    Site siteInsteadOf(const Site& configured) const;
+
+private:
+    std::vector<std::filesystem::path> earlierRuns() const;
+
+    std::filesystem::path path_;
+    bool created_ = false;
+    Descriptor lock_;
+};
+
+}  // namespace cairn
