@@ -27,7 +27,7 @@ public:
 
     /// False when the reference shows left and right to be swapped, and nothing was done.
     bool run(const Progress& progress) {
-        const std::vector<Stretch> stretches = calibrator_.stretches();
+        const std::vector<DriveStretch> stretches = calibrator_.stretches();
         const bool hasGyro = !stretches.empty() && stretches.front().steps.front().rate;
         WheelGeometry provisional = wheels_;
         const Measured track = effectiveTrack(stretches);
@@ -60,8 +60,10 @@ private:
             return nameOfImu(imu) + fmt::format(" gyro {} {}", what, "xyz"[axis]);
         };
 
-        const Measured bias = plus(times(fit.gyroBias, 1.0 / bodyPerImu), imu.gyroBias[axis]);
-        if (bias.excludes(imu.gyroBias[axis]) || (std::isfinite(bias.sigma) && calibrator_.yawBiasSigma > 0.005)) {
+        constexpr double kWander = 1e-4;
+        const Measured bias = plus(times(fit.gyroBias.withFloor(kWander), 1.0 / bodyPerImu), imu.gyroBias[axis]);
+        if (bias.excludes(imu.gyroBias[axis]) ||
+            (std::isfinite(bias.sigma) && calibrator_.yawBiasSigma == Calibrator::kUnknownBias)) {
             if (calibrator_.report(named("bias"), bias, imu.gyroBias[axis], "rad/s", ""))
                 imu.gyroBias[axis] = bias.value;
         }

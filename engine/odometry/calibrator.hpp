@@ -8,15 +8,17 @@ namespace cairn {
 
 /// A calibration in the making. Each stage corrects the vehicle, and keeps the drives as that vehicle would read them.
 struct Calibrator {
+    static constexpr double kUnknownBias = 0.05;  // rad/s
+
     Calibration result;
     std::vector<RecordedDrive> drives;
     bool geometryGuessed = false;  // no vehicle file was given: radius, track and heading are placeholders
     bool radiusGuessed = false;
-    double yawBiasSigma = 0.01;  // of the first IMU, as it now stands
-    Measured feltOverImplied;    // acceleration: a last resort for the radius
+    double yawBiasSigma = kUnknownBias;  // of the first IMU, as it now stands
+    Measured feltOverImplied;            // acceleration: a last resort for the radius
 
     Vehicle& vehicle() { return result.vehicle; }
-    std::vector<Stretch> stretches(std::size_t imu = 0) const { return stretchesOf(drives, result.vehicle, imu); }
+    std::vector<DriveStretch> stretches(std::size_t imu = 0) const { return stretchesOf(drives, result.vehicle, imu); }
 
     /// Records a finding, in place of any of that name, or that the drive did not reveal it. True when it shows the
     /// `present` value to be wrong, and should be applied.

@@ -47,7 +47,7 @@ public:
     }
 
 private:
-    std::vector<Stretch> stretches() const { return calibrator_.stretches(index_); }
+    std::vector<DriveStretch> stretches() const { return calibrator_.stretches(index_); }
     const WheelGeometry& wheels() const { return calibrator_.vehicle().wheels; }
     std::string named(const std::string& what) const { return nameOfImu(sensor_) + " " + what; }
 
@@ -80,7 +80,7 @@ private:
     }
 
     void standUpright() {
-        const std::optional<Upwards> up = findUpwards(stretches(), wheels());
+        const std::optional<Upwards> up = findUpwards(stretches(), wheels(), biasSigma_);
         if (!up) return;
         if (up->force.norm() < 1.3 || up->force.norm() > 15.0) {
             calibrator_.warn(
@@ -125,7 +125,8 @@ private:
                 sensor_.gyroBias[axis] = bias[axis];
             }
         }
-        if (rested && index_ == 0) calibrator_.yawBiasSigma = rest[2].withFloor(10.0 * kWander).sigma;
+        if (rested) biasSigma_ = rest[2].withFloor(10.0 * kWander).sigma;
+        if (index_ == 0) calibrator_.yawBiasSigma = biasSigma_;
     }
 
     void mendGyroSign() {
@@ -177,7 +178,7 @@ private:
     }
 
     void level() {
-        const std::optional<Upwards> up = feelsGravity_ ? findUpwards(stretches(), wheels()) : std::nullopt;
+        const std::optional<Upwards> up = feelsGravity_ ? findUpwards(stretches(), wheels(), biasSigma_) : std::nullopt;
         const std::string remedy = "drive a full circle on even ground";
         const bool known = up && up->sigma < radians(10.0);
         trim(0, known ? Measured{std::atan2(up->force.y(), up->force.z()), up->sigma} : Measured(), remedy);
@@ -221,6 +222,7 @@ private:
     std::size_t index_;
     ImuSensor& sensor_;
     const ImuSensor given_;
+    double biasSigma_ = Calibrator::kUnknownBias;
     bool feelsGravity_ = false;
 };
 

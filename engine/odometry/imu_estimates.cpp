@@ -14,8 +14,9 @@ using Steps = std::span<const DriveStep>;
 constexpr std::size_t kStepsPerSecond = kSecond / kStretchStep;
 
 /// Calls `use` on successive windows of about `length` steps, which together cover every stretch.
-void forEachWindow(const std::vector<Stretch>& stretches, std::size_t length, const std::function<void(Steps)>& use) {
-    for (const Stretch& stretch : stretches) {
+void forEachWindow(const std::vector<DriveStretch>& stretches, std::size_t length,
+                   const std::function<void(Steps)>& use) {
+    for (const DriveStretch& stretch : stretches) {
         const std::size_t size = stretch.steps.size();
         const std::size_t count = std::max<std::size_t>(1, size / length);
         for (std::size_t i = 0; i < count; ++i) {
@@ -32,7 +33,8 @@ double wheelTurn(const DriveStep& step, const WheelGeometry& wheels) {
     return twistFromWheels(wheels, step.wheels, std::nullopt).yawRate;
 }
 
-Measured regressTurn(const std::vector<Stretch>& stretches, const std::function<double(const DriveStep&)>& byWheels) {
+Measured regressTurn(const std::vector<DriveStretch>& stretches,
+                     const std::function<double(const DriveStep&)>& byWheels) {
     Jackknife sums;
     double turned = 0.0;
     forEachWindow(stretches, 2 * kStepsPerSecond, [&](Steps steps) {
@@ -82,10 +84,10 @@ std::vector<Moment> momentsOf(Steps steps) {
 
 /// Regresses the changes of the felt force, less `tiltSign` times what tilting explains, on those of the implied one
 /// and of the lever's term. Changes over two seconds are free of the slope and of the accelerometer's bias.
-Jackknife accelerationSums(const std::vector<Stretch>& stretches, double tiltSign) {
+Jackknife accelerationSums(const std::vector<DriveStretch>& stretches, double tiltSign) {
     constexpr std::size_t kApart = 2;
     Jackknife sums;
-    for (const Stretch& stretch : stretches) {
+    for (const DriveStretch& stretch : stretches) {
         if (!stretch.steps.front().rate || !stretch.steps.front().force) continue;
         const std::vector<Moment> moments = momentsOf(stretch.steps);
         for (std::size_t i = kApart; i < moments.size(); ++i) {
@@ -122,12 +124,14 @@ AccelerationFit fitOf(const Jackknife::Sums& sums) {
 
 }  // namespace
 
-std::optional<Upwards> findUpwards(const std::vector<Stretch>& stretches, const WheelGeometry& wheels) {
+std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels,
+                                   double yawBiasSigma) {
     constexpr double kUsualSlope = radians(3.0);
     Jackknife sums;
     double skyward = 0.0;
     Complex headings = 0.0;
     double heading = 0.0;
+    double speeds = 0.0;
     forEachWindow(stretches, kStepsPerSecond, [&](Steps steps) {
         if (!steps.front().force) return;
         Vec3 force = Vec3::Zero();
@@ -135,6 +139,7 @@ std::optional<Upwards> findUpwards(const std::vector<Stretch>& stretches, const 
             const double turning = step.rate ? step.rate->z() : wheelTurn(step, wheels);
             force += *step.force - Vec3(0.0, speedOf(step) * turning, 0.0);
             heading += turning * kStretchSeconds;
+            speeds += speedOf(step);
             headings += std::polar(1.0, heading);
             if (step.attitude) skyward += (*step.attitude * *step.force).z();
         }
@@ -147,15 +152,18 @@ std::optional<Upwards> findUpwards(const std::vector<Stretch>& stretches, const 
     const Jackknife::Sums total = sums.total();
     const Vec3 force = total.head<3>() / total[3];
     const double scatter = Vec3(sums.ratio(0, 3).sigma, sums.ratio(1, 3).sigma, sums.ratio(2, 3).sigma).maxCoeff();
-    return Upwards{force, std::hypot(scatter / force.norm(), kUsualSlope * std::abs(headings) / total[3], radians(0.1)),
+    const double falseTurning = yawBiasSigma * speeds / total[3];
+    return Upwards{force,
+                   std::hypot(std::hypot(scatter, falseTurning) / force.norm(),
+                              kUsualSlope * std::abs(headings) / total[3], radians(0.1)),
                    skyward < 0.0};
 }
 
-std::array<Measured, 3> restingRate(const std::vector<Stretch>& stretches) {
+std::array<Measured, 3> restingRate(const std::vector<DriveStretch>& stretches) {
     constexpr std::size_t kBlock = kStepsPerSecond / 4;
     constexpr std::size_t kSettling = 3 * kBlock;
     Jackknife sums;
-    for (const Stretch& stretch : stretches) {
+    for (const DriveStretch& stretch : stretches) {
         const Steps steps(stretch.steps);
         if (!steps.front().rate) continue;
         for (std::size_t first = kSettling; first + kBlock + kSettling <= steps.size(); first += kBlock) {
@@ -169,25 +177,25 @@ std::array<Measured, 3> restingRate(const std::vector<Stretch>& stretches) {
     return {sums.ratio(0, 3), sums.ratio(1, 3), sums.ratio(2, 3)};
 }
 
-Measured turnGain(const std::vector<Stretch>& stretches, const WheelGeometry& wheels) {
+Measured turnGain(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels) {
     return regressTurn(stretches, [&](const DriveStep& step) { return wheelTurn(step, wheels); });
 }
 
-Measured effectiveTrack(const std::vector<Stretch>& stretches) {
+Measured effectiveTrack(const std::vector<DriveStretch>& stretches) {
     const Measured gain =
         regressTurn(stretches, [](const DriveStep& step) { return step.wheels.right - step.wheels.left; });
     return gain.value > 0.0 ? Measured{1.0 / gain.value, gain.sigma / square(gain.value)} : Measured();
 }
 
-Measured wheelDelay(const std::vector<Stretch>& stretches, const WheelGeometry& wheels) {
+Measured wheelDelay(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels) {
     std::size_t longest = 0;
-    for (const Stretch& stretch : stretches) longest = std::max(longest, stretch.steps.size());
+    for (const DriveStretch& stretch : stretches) longest = std::max(longest, stretch.steps.size());
     const std::size_t reach = std::min(kStepsPerSecond, longest / 4);
     const auto lags = static_cast<Eigen::Index>(2 * reach + 1);
 
     // For each lag: the sum of the products, then that of the wheels' squares.
     Jackknife sums;
-    for (const Stretch& stretch : stretches) {
+    for (const DriveStretch& stretch : stretches) {
         if (!stretch.steps.front().rate) continue;
         Eigen::VectorXd turns(stretch.steps.size());
         for (std::size_t i = 0; const DriveStep& step : stretch.steps)
@@ -213,7 +221,7 @@ Measured wheelDelay(const std::vector<Stretch>& stretches, const WheelGeometry& 
     });
 }
 
-FeltMotion compareAccelerations(const std::vector<Stretch>& stretches) {
+FeltMotion compareAccelerations(const std::vector<DriveStretch>& stretches) {
     // Roll and pitch rates may be absent or wrong, so they are used only in the way that fits best.
     Jackknife best = accelerationSums(stretches, 0.0);
     if (best.size() < 10) return {};

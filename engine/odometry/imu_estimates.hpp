@@ -14,16 +14,18 @@ struct Upwards {
     /// Whether the IMU's own orientation has that force pointing down: it is then in the other convention.
     bool orientationInverted = false;
 };
-std::optional<Upwards> findUpwards(const std::vector<Stretch>& stretches, const WheelGeometry& wheels);
+/// At speed, an error in the yaw rate looks like a roll, so `yawBiasSigma` says how large that may be.
+std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels,
+                                   double yawBiasSigma);
 
-std::array<Measured, 3> restingRate(const std::vector<Stretch>& stretches);
+std::array<Measured, 3> restingRate(const std::vector<DriveStretch>& stretches);
 
 /// The gyro's turn over the wheels' turn, by least squares over two-second windows.
-Measured turnGain(const std::vector<Stretch>& stretches, const WheelGeometry& wheels);
+Measured turnGain(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels);
 /// The same against the plain difference of the rim speeds, inverted.
-Measured effectiveTrack(const std::vector<Stretch>& stretches);
+Measured effectiveTrack(const std::vector<DriveStretch>& stretches);
 /// Seconds by which the wheels report a turn after the gyro.
-Measured wheelDelay(const std::vector<Stretch>& stretches, const WheelGeometry& wheels);
+Measured wheelDelay(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels);
 
 /// How the horizontal force that the IMU feels relates to the acceleration that the wheels imply.
 struct FeltMotion {
@@ -31,7 +33,7 @@ struct FeltMotion {
     Measured gain;  // felt over implied
     bool tiltRatesReversed = false;
 };
-FeltMotion compareAccelerations(const std::vector<Stretch>& stretches);
+FeltMotion compareAccelerations(const std::vector<DriveStretch>& stretches);
 
 struct ImuNoise {
     Measured gyro;

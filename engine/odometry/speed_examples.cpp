@@ -65,7 +65,7 @@ private:
 
 class ExampleCutter {
 public:
-    ExampleCutter(const Stretch& stretch, const WheelGeometry& wheels, FeatureReplay& replay)
+    ExampleCutter(const DriveStretch& stretch, const WheelGeometry& wheels, FeatureReplay& replay)
         : stretch_(stretch), path_(stretch.steps, wheels), replay_(replay) {}
 
     void cut(std::size_t drive, std::vector<SpeedExample>& examples) {
@@ -121,7 +121,7 @@ private:
         return example;
     }
 
-    const Stretch& stretch_;
+    const DriveStretch& stretch_;
     ReckonedPath path_;
     FeatureReplay& replay_;
 };
@@ -130,11 +130,11 @@ private:
 
 std::vector<SpeedExample> speedExamples(const Vehicle& vehicle, const std::vector<RecordedDrive>& drives,
                                         double windowSeconds, std::size_t windowSamples, const Progress& progress) {
-    const std::vector<Stretch> stretches = stretchesOf(drives, vehicle);
+    const std::vector<DriveStretch> stretches = stretchesOf(drives, vehicle);
     std::vector<SpeedExample> examples;
     for (std::size_t drive = 0; drive < drives.size(); ++drive) {
         FeatureReplay replay(vehicle, drives[drive], windowSeconds, windowSamples);
-        for (const Stretch& stretch : stretches) {
+        for (const DriveStretch& stretch : stretches) {
             if (stretch.drive != &drives[drive]) continue;
             progress.step("Learning the wheels' slip", static_cast<double>(drive) / static_cast<double>(drives.size()));
             ExampleCutter(stretch, vehicle.wheels, replay).cut(drive, examples);

@@ -169,8 +169,8 @@ SpeedTraining learnSpeedModel(const Vehicle& vehicle, const std::vector<Recorded
     training.constantError = errorOf(predictions.col(0));
     Eigen::Index size = 0;
     for (Eigen::Index larger = 1; larger < predictions.cols(); ++larger) {
-        const double toBeat =
-            size == 0 ? (1.0 - kLeastGain) * training.constantError : 0.99 * errorOf(predictions.col(size));
+        const double toBeat = size == 0 ? (1.0 - kLeastGain) * std::min(training.constantError, training.nominalError)
+                                        : 0.99 * errorOf(predictions.col(size));
         if (errorOf(predictions.col(larger)) < toBeat) size = larger;
     }
     training.adaptiveError = errorOf(predictions.col(size));

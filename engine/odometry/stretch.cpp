@@ -96,18 +96,19 @@ Vec3 bodyForce(const ImuSensor& sensor, const Vec3& measured) {
     return sensor.T_body_sensor.linear() * (measured - sensor.accelerationBias);
 }
 
-std::span<const ReferencePoint> Stretch::reference(std::size_t first, std::size_t last) const {
+std::span<const ReferencePoint> DriveStretch::reference(std::size_t first, std::size_t last) const {
     const auto& all = drive->reference;
     return {std::ranges::lower_bound(all, steps[first].wheels.time, {}, &ReferencePoint::time),
             std::ranges::upper_bound(all, steps[last - 1].wheels.time + kStretchStep, {}, &ReferencePoint::time)};
 }
 
-std::vector<Stretch> stretchesOf(const std::vector<RecordedDrive>& drives, const Vehicle& vehicle, std::size_t imu) {
-    std::vector<Stretch> stretches;
+std::vector<DriveStretch> stretchesOf(const std::vector<RecordedDrive>& drives, const Vehicle& vehicle,
+                                      std::size_t imu) {
+    std::vector<DriveStretch> stretches;
     for (const RecordedDrive& drive : drives) {
         Resampler resampler(drive, vehicle, imu);
         for (auto sample = drive.wheels.begin(); sample != drive.wheels.end();) {
-            Stretch stretch{&drive, {}};
+            DriveStretch stretch{&drive, {}};
             Time time = sample->time;
             for (; const auto step = resampler.stepAt(time); time += kStretchStep) stretch.steps.push_back(*step);
             if (stretch.steps.size() >= kFewestSteps) stretches.push_back(std::move(stretch));

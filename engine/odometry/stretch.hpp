@@ -20,7 +20,7 @@ struct DriveStep {
 };
 
 /// A part of a drive with no gap in its data, resampled to even steps so that sensors can be compared.
-struct Stretch {
+struct DriveStretch {
     const RecordedDrive* drive = nullptr;
     std::vector<DriveStep> steps;
 
@@ -29,7 +29,8 @@ struct Stretch {
 };
 
 /// With the vehicle's IMU of this index, or with the wheels alone when there is none.
-std::vector<Stretch> stretchesOf(const std::vector<RecordedDrive>& drives, const Vehicle& vehicle, std::size_t imu = 0);
+std::vector<DriveStretch> stretchesOf(const std::vector<RecordedDrive>& drives, const Vehicle& vehicle,
+                                      std::size_t imu = 0);
 
 Vec3 bodyRate(const ImuSensor& sensor, const Vec3& measured);
 Vec3 bodyForce(const ImuSensor& sensor, const Vec3& measured);

@@ -23,9 +23,9 @@ struct Piece {
     Vec2 lever;
 };
 
-std::vector<Piece> piecesOf(const std::vector<Stretch>& stretches, double seconds) {
+std::vector<Piece> piecesOf(const std::vector<DriveStretch>& stretches, double seconds) {
     std::vector<Piece> pieces;
-    for (const Stretch& stretch : stretches) {
+    for (const DriveStretch& stretch : stretches) {
         const std::size_t size = stretch.steps.size();
         const auto count = static_cast<std::size_t>(std::ceil(static_cast<double>(size) * kStretchSeconds / seconds));
         for (std::size_t i = 0; i < count; ++i) {
@@ -169,9 +169,9 @@ private:
 };
 
 /// The worse the reference, the longer a piece must be for dead reckoning's error to stand out of its noise.
-double pieceSeconds(const std::vector<Stretch>& stretches) {
+double pieceSeconds(const std::vector<DriveStretch>& stretches) {
     std::vector<double> sigmas;
-    for (const Stretch& stretch : stretches) {
+    for (const DriveStretch& stretch : stretches) {
         for (const ReferencePoint& point : stretch.reference(0, stretch.steps.size())) sigmas.push_back(point.sigma);
     }
     return sigmas.empty() ? 0.0 : std::clamp(50.0 * std::sqrt(median(sigmas)), 15.0, 90.0);
@@ -207,7 +207,7 @@ Measured exponential(const Measured& logarithm) {
 
 }  // namespace
 
-std::optional<TrackFit> fitToReference(const std::vector<Stretch>& stretches, const WheelGeometry& wheels,
+std::optional<TrackFit> fitToReference(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels,
                                        double gyroBiasSigma, const Progress& progress) {
     const double seconds = pieceSeconds(stretches);
     if (seconds == 0.0) return std::nullopt;

@@ -22,7 +22,7 @@ struct TrackFit {
 
 /// Fits pieces of the drives rigidly to the reference, and minimises what is left. `gyroBiasSigma` says how well the
 /// present bias is known. Empty when the reference and the driving hardly overlap.
-std::optional<TrackFit> fitToReference(const std::vector<Stretch>& stretches, const WheelGeometry& wheels,
+std::optional<TrackFit> fitToReference(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels,
                                        double gyroBiasSigma, const Progress& progress);
 
 }  // namespace cairn

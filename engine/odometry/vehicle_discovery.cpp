@@ -40,7 +40,8 @@ WheelSensor jointsOf(const LogTopic& topic) {
         if (mentions(joint, {"steer", "steering"})) {
             sensor.steering.push_back(joint);
         } else if ((anyDriven && !mentions(joint, driven)) ||
-                   mentions(joint, {"caster", "castor", "suspension", "drop", "flipper", "arm", "finger", "rocker"})) {
+                   mentions(joint, {"cmd", "command", "cur", "current", "caster", "castor", "suspension", "drop",
+                                    "flipper", "arm", "finger", "rocker"})) {
             continue;
         } else if (mentions(joint, {"left", "l", "fl", "rl", "bl", "ml", "lf", "lr", "lb", "lm"})) {
             sensor.left.push_back(joint);
@@ -130,19 +131,29 @@ std::optional<std::string> columnFor(const LogTopic& table, const std::string& f
     return std::nullopt;
 }
 
+/// Higher for a table that is likelier to hold the wheels; a receiver's speed is not theirs.
+int meritAsWheelTable(const LogTopic& table) {
+    if (columnFor(table, "left") && columnFor(table, "right")) return 3;
+    if (const WheelSensor sides = jointsOf(table); !sides.left.empty() && !sides.right.empty()) return 2;
+    return columnFor(table, "speed") && !columnFor(table, "latitude") ? 1 : 0;
+}
+
 bool findInTables(const LogInfo& log, DiscoveredVehicle& found) {
+    const auto wheels = std::ranges::max_element(log.topics, {}, meritAsWheelTable);
+    const int merit = wheels == log.topics.end() ? 0 : meritAsWheelTable(*wheels);
+    if (merit == 0) return false;
     Vehicle& vehicle = found.vehicle;
+    if (merit == 2) vehicle.wheelSensor = jointsOf(*wheels);
+    vehicle.wheelSensor.topic = wheels->name;
+    found.radiusMatters =
+        merit > 1 &&
+        (merit == 2 ? vehicle.wheelSensor.left.front() : *columnFor(*wheels, "left")).find("m/s") == std::string::npos;
+    if (columnFor(*wheels, "steering")) vehicle.wheels.drive = Drive::Ackermann;
     for (const LogTopic& table : log.topics) {
-        const auto left = columnFor(table, "left");
-        if (vehicle.wheelSensor.topic.empty() && ((left && columnFor(table, "right")) || columnFor(table, "speed"))) {
-            vehicle.wheelSensor.topic = table.name;
-            found.radiusMatters = left && left->find("m/s") == std::string::npos;
-            if (columnFor(table, "steering")) vehicle.wheels.drive = Drive::Ackermann;
-        }
         if (columnFor(table, "gyro_z")) vehicle.imus.emplace_back().topic = table.name;
         if (!vehicle.gnss && columnFor(table, "latitude")) vehicle.gnss.emplace().topic = table.name;
     }
-    return !vehicle.wheelSensor.topic.empty();
+    return true;
 }
 
 void noteChoices(const Vehicle& vehicle, const Progress& progress) {

@@ -3,6 +3,7 @@
 #include "engine/base/files.hpp"
 #include "engine/run/localize.hpp"
 #include "engine/sim/demo_picture.hpp"
+#include "engine/sim/route_planner.hpp"
 #include "engine/sim/simulation.hpp"
 
 namespace cairn {
@@ -27,6 +28,15 @@ void claimFolder(const fs::path& folder) {
         throw Error(folder.string(), "it exists, and is not a demo's folder", "give -o a new folder");
     }
     writeFile(folder / "demo.txt", kGuide);
+}
+
+/// Along the farm track, and then across country.
+std::vector<Vec2> missionRoute(const Country& country, std::uint64_t seed) {
+    Random random(seed);
+    World middle = country.world;
+    middle.bounds = middle.bounds.grown(-0.09 * middle.bounds.width());
+    return planRoute(middle, 0.8 * country.world.bounds.width(), random,
+                     {country.circuit.begin(), country.circuit.begin() + std::ssize(country.circuit) * 3 / 5});
 }
 
 Evaluation localise(const DemoResult& demo, const Pose2& start, bool withCues, const fs::path& run,
@@ -69,7 +79,8 @@ DemoResult runDemo(const DemoOptions& options, const Progress& progress) {
     SimulatedDrive(country.world,
                    {.route = {country.circuit.rbegin(), country.circuit.rend()}, .seed = options.seed + 100})
         .save(demo.survey, progress);
-    const SimulatedDrive mission(country.world, {.route = country.circuit, .seed = options.seed, .gnss = false});
+    const SimulatedDrive mission(country.world,
+                                 {.route = missionRoute(country, options.seed), .seed = options.seed, .gnss = false});
     mission.save(demo.mission, progress);
     demo.length = mission.length();
 

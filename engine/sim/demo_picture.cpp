@@ -26,7 +26,7 @@ const cv::Scalar kDeadReckoned(48, 112, 255);
 using Place = std::function<Vec2(const ErrorSample&)>;
 
 void write(cv::Mat& canvas, const std::string& text, const cv::Point& at, double size, const cv::Scalar& colour) {
-    cv::putText(canvas, text, at, cv::FONT_HERSHEY_DUPLEX, size, colour, 1, cv::LINE_AA);
+    cv::putText(canvas, text, at, cv::FONT_HERSHEY_DUPLEX, size, colour, size > 1.0 ? 2 : 1, cv::LINE_AA);
 }
 
 void drawLine(cv::Mat& canvas, const Evaluation& track, const Place& pixelOf, const cv::Scalar& colour, int width) {

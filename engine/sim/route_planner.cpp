@@ -52,13 +52,13 @@ class Planner {
 public:
     Planner(Raster going, Random& random) : going_(std::move(going)), random_(random) {}
 
-    std::vector<Vec2> plan(double length) {
+    std::vector<Vec2> plan(double length, std::vector<Vec2> route) {
         const Bounds area = going_.grid.bounds();
         const double leg =
             std::min(std::max(kLongestLeg, 8.0 * going_.grid.cell), 0.5 * std::max(area.width(), area.height()));
-        std::size_t here = pickStart();
-        std::vector<Vec2> route{placeOf(here)};
-        Vec2 heading = Vec2::Zero();
+        if (route.empty()) route.push_back(placeOf(pickStart()));
+        std::size_t here = cellOf(route.back());
+        Vec2 heading = route.size() > 1 ? Vec2(route.back() - route[route.size() - 2]).normalized() : Vec2::Zero();
         for (double planned = 0.0; planned < length;) {
             explore(here, 1.5 * leg);
             const std::size_t goal = pickGoal(here, heading, leg);
@@ -78,6 +78,12 @@ private:
     Vec2 placeOf(std::size_t cell) const {
         const int index = static_cast<int>(cell);
         return going_.grid.centreOf(index % going_.grid.columns, index / going_.grid.columns);
+    }
+
+    std::size_t cellOf(const Vec2& place) const {
+        const Eigen::Vector2i cell = going_.grid.pixelOf(place).array().round().cast<int>();
+        const Grid& grid = going_.grid;
+        return grid.index(std::clamp(cell.x(), 0, grid.columns - 1), std::clamp(cell.y(), 0, grid.rows - 1));
     }
 
     std::size_t pickStart() {
@@ -140,9 +146,9 @@ private:
 
 }  // namespace
 
-std::vector<Vec2> planRoute(const World& world, double length, Random& random) {
+std::vector<Vec2> planRoute(const World& world, double length, Random& random, std::vector<Vec2> beginning) {
     if (!(std::min(world.bounds.width(), world.bounds.height()) >= 20.0)) noRoom();
-    return Planner(goingOf(world, length), random).plan(length);
+    return Planner(goingOf(world, length), random).plan(length, std::move(beginning));
 }
 
 }  // namespace cairn

@@ -146,6 +146,19 @@ private Q_SLOTS:
         QCOMPARE(calibration.vehicle.wheels.effectiveTrack, 1.6);
     }
 
+    void aGyroBiasThatNoStandstillShowsIsNotTakenForARoll() {
+        const Vec2 middle = country().world.bounds.centre();
+        const World flat{country().world.crs, Bounds::around(middle, 500.0), {}, {}, {}};
+        const SimulatedDrive fast(
+            flat, {.route = {middle, middle + Vec2(480.0, 0.0)}, .speed = 10.0, .lidar = false, .mishaps = false});
+        RecordedDrive drive = recorded(fast);
+        std::erase_if(drive.wheels, [](const WheelSample& sample) { return sample.left < 1.0; });
+        for (ImuSample& sample : drive.imus[0]) sample.angularVelocity->z() += 0.07;
+        const ImuSensor found = calibrateVehicle(fast.vehicle(), {drive}, {}).vehicle.imus[0];
+        VERIFY_NEAR(found.gyroBias.z(), 0.07 + kFaults.gyroBias.z(), 0.001);
+        VERIFY_BELOW(degreesBetween(found.T_body_sensor, fast.vehicle().imus[0].T_body_sensor), 1e-9);
+    }
+
     void aLogAloneGivesAVehicleFile() {
         const test::Scratch scratch;
         survey().save(scratch / "drive");
@@ -182,6 +195,11 @@ private Q_SLOTS:
         QVERIFY(vehicle.wheels.drive == Drive::Ackermann);
         QCOMPARE(vehicle.imus.size(), 1U);
         QCOMPARE(vehicle.imus[0].topic, "/imu/data");
+
+        log.format = "CSV";
+        log.topics = {topic("gnss.csv", "csv", {"time", "lat", "lon", "speed"}),
+                      topic("wheels.csv", "csv", {"time", "cmd_left", "rear_left", "rear_right"})};
+        QCOMPARE(discoverVehicle(log, "drive", {}).vehicle.wheelSensor.left, std::vector<std::string>{"rear_left"});
     }
 };
 
