@@ -134,8 +134,8 @@
         <translation>Keine Referenz, der Fehler ist unbekannt. Unsicherheit</translation>
     </message>
     <message>
-        <source>Error</source>
-        <translation>Fehler</translation>
+        <source>Error: ATE</source>
+        <translation>Fehler: ATE</translation>
     </message>
 </context>
 <context>
@@ -709,14 +709,6 @@
 <context>
     <name>RunPlots</name>
     <message>
-        <source>Error</source>
-        <translation>Fehler</translation>
-    </message>
-    <message>
-        <source>Relative error</source>
-        <translation>Relativer Fehler</translation>
-    </message>
-    <message>
         <source>Offset</source>
         <translation>Ablage</translation>
     </message>
@@ -769,8 +761,16 @@
         <translation>quer</translation>
     </message>
     <message>
-        <source>Drift over %1 m</source>
-        <translation>Drift auf %1 m</translation>
+        <source>Error: ATE</source>
+        <translation>Fehler: ATE</translation>
+    </message>
+    <message>
+        <source>Drift: RPE</source>
+        <translation>Drift: RPE</translation>
+    </message>
+    <message>
+        <source>Drift: RPE over %1 m</source>
+        <translation>Drift: RPE auf %1 m</translation>
     </message>
 </context>
 <context>
@@ -1215,6 +1215,14 @@
     <message>
         <source>refused</source>
         <translation>abgelehnt</translation>
+    </message>
+    <message>
+        <source>Root mean square</source>
+        <translation>Quadratisches Mittel</translation>
+    </message>
+    <message>
+        <source>Duration</source>
+        <translation>Dauer</translation>
     </message>
 </context>
 <context>

@@ -3,7 +3,7 @@ set(QT_NO_CREATE_VERSIONLESS_TARGETS ON)
 set(QT_NO_CREATE_VERSIONLESS_FUNCTIONS ON)
 find_package(Qt6 6.4 REQUIRED COMPONENTS Core Test)
 if(CAIRN_STUDIO)
-    find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets OpenGLWidgets Charts LinguistTools)
+    find_package(Qt6 6.4 REQUIRED COMPONENTS Widgets OpenGLWidgets LinguistTools)
 endif()
 
 # Qt would define the checkout's path in every test, which defeats the compiler cache.

@@ -84,7 +84,7 @@ QString styleSheetOf(const Theme& colours) {
 std::span<const QRgb> stopsOf(Ramp ramp) {
     static constexpr QRgb kViridis[] = {0x440154, 0x46327e, 0x365c8d, 0x277f8e, 0x1fa187, 0x4ac16d, 0xa0da39, 0xfde725};
     static constexpr QRgb kHeat[] = {0x2a0b8f, 0x7e03a8, 0xcc4778, 0xf89540, 0xf0f921};
-    static constexpr QRgb kDiverging[] = {0x2166ac, 0x92c5de, 0xf7f7f7, 0xf4a582, 0xb2182b};
+    static constexpr QRgb kDiverging[] = {0x2f8be0, 0x91cdf0, 0xfff3a8, 0xfc8d59, 0xd7261e};
     static constexpr QRgb kGrey[] = {0x000000, 0xffffff};
     static constexpr QRgb kTerrain[] = {0x3f6b5a, 0x7f9a68, 0xbdb17c, 0xdcc6a2, 0xf5f0e8};
     switch (ramp) {

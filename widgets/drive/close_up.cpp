@@ -13,7 +13,7 @@ void CloseUp::paint(QPainter& painter, const MapTransform& view) {
     if (!moment_.estimate || moment_.estimate->status == Status::Lost) return;
     const double bound = ellipse95(moment_.estimate->covariance.topLeftCorner<2, 2>()).major;
     // The scale changes seldom, so that the ellipse can be seen to grow and shrink.
-    if (width_ < 2.5 * bound || width_ > 14.0 * bound) width_ = roundStep(std::max(4.0 * bound, 5.0));
+    if (width_ < 2.4 * bound || width_ > 9.0 * bound) width_ = roundStep(std::max(3.2 * bound, 5.0));
     const double side = std::clamp(0.4 * view.size.height(), 120.0, 240.0);
     const MapTransform inset{moment_.estimate->T_map_body.translation().head<2>(), width_ / side, {side, side}};
     if (!(2.5 * inset.metresPerPixel < view.metresPerPixel) || view.size.height() < 2.0 * side) return;

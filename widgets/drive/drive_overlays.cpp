@@ -75,7 +75,7 @@ bool isJump(const TrackOverlay::Point& from, const TrackOverlay::Point& to) {
 }  // namespace
 
 QColor inkOf(Status status) {
-    return status == Status::Tracking ? ink::kEstimate : status == Status::Coasting ? ink::kTool : QColor(226, 60, 30);
+    return status == Status::Tracking ? ink::kAccepted : status == Status::Coasting ? ink::kTool : QColor(226, 60, 30);
 }
 
 std::vector<LegendEntry> statusLegend() {
@@ -231,7 +231,7 @@ std::optional<std::size_t> FixOverlay::fixUnder(const MapPointer& pointer) const
 void FixOverlay::paint(QPainter& painter, const MapTransform& view) {
     for (const std::size_t index : shownIn(view)) {
         const Fix& fix = (*fixes_)[index];
-        const QColor colour = fix.accepted ? ink::kAccepted : ink::kRefused;
+        const QColor colour = fix.accepted ? ink::kEstimate : ink::kRefused;
         const Vec2 place = fix.T_map_body.position();
         if (index == chosen_) drawEllipse(painter, view, place, fix.covariance, colour, 0);
         drawMark(painter, view.toScreen(place), fix.accepted ? Mark::Dot : Mark::Cross, colour,
@@ -241,7 +241,7 @@ void FixOverlay::paint(QPainter& painter, const MapTransform& view) {
 
 std::vector<LegendEntry> FixOverlay::legend() const {
     if (!fixes_ || fixes_->empty()) return {};
-    return {{tr("Fix taken"), ink::kAccepted, Mark::Dot}, {tr("Fix refused"), ink::kRefused, Mark::Cross}};
+    return {{tr("Fix taken"), ink::kEstimate, Mark::Dot}, {tr("Fix refused"), ink::kRefused, Mark::Cross}};
 }
 
 }  // namespace cairn::ui

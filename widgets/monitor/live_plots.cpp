@@ -41,8 +41,8 @@ void LivePlots::display(const LiveDrive& drive, bool live) {
     }
     lines.push_back({tr("95 % bound"), pointsOf(drive.track, &LiveDrive::Sample::bound, start),
                      unlessStale(lines.empty() ? 0 : -1), Series::Style::Area});
-    plot_->setTitle(drive.reference.empty() ? tr("No reference, so the error is unknown. Uncertainty") : tr("Error"),
-                    "m");
+    plot_->setTitle(
+        drive.reference.empty() ? tr("No reference, so the error is unknown. Uncertainty") : tr("Error: ATE"), "m");
     plot_->setSeries(std::move(lines));
     plot_->setMarker(toSeconds(drive.track.back().time - start));
 

@@ -80,7 +80,7 @@ void MonitorWorkspace::connectPanels() {
 
 void MonitorWorkspace::activate() {
     active_ = true;
-    for (MapOverlay* overlay : std::array<MapOverlay*, 4>{&trail_, &reference_, &fixes_, &vehicle_}) {
+    for (MapOverlay* overlay : std::array<MapOverlay*, 4>{&reference_, &trail_, &fixes_, &vehicle_}) {
         shell_.map().addOverlay(overlay);
     }
     showAll(true);

@@ -24,6 +24,7 @@ std::vector<std::pair<QString, QString>> scoresOf(const ReviewedRun& reviewed) {
     const RunTotals& totals = reviewed.run.summary().totals;
     const auto& fixes = reviewed.run.fixes();
     return {{ReviewPanel::tr("Median error"), ate(&ErrorStatistics::median)},
+            {ReviewPanel::tr("Root mean square"), ate(&ErrorStatistics::rmse)},
             {ReviewPanel::tr("95th percentile"), ate(&ErrorStatistics::p95)},
             {ReviewPanel::tr("Largest error"), ate(&ErrorStatistics::max)},
             {ReviewPanel::tr("Final error"), ate(&ErrorStatistics::final)},
@@ -33,7 +34,8 @@ std::vector<std::pair<QString, QString>> scoresOf(const ReviewedRun& reviewed) {
             {displayName(Status::Lost), percent(totals.lost)},
             {ReviewPanel::tr("Fixes taken"),
              QString("%1 / %2").arg(std::ranges::count_if(fixes, &Fix::accepted)).arg(fixes.size())},
-            {ReviewPanel::tr("Distance"), formatMetres(totals.distance)}};
+            {ReviewPanel::tr("Distance"), formatMetres(totals.distance)},
+            {ReviewPanel::tr("Duration"), formatDuration(totals.duration)}};
 }
 
 QString describeCues(const ReviewedRun& reviewed) {

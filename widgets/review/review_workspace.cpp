@@ -43,7 +43,7 @@ std::vector<TrackOverlay::Point> lineOf(const Track& track, const QColor& colour
 ColourScale scaleFor(std::vector<double> metres) {
     std::erase_if(metres, [](double value) { return !std::isfinite(value); });
     const double high = metres.empty() ? 1.0 : quantile(std::move(metres), 0.9);
-    return {Ramp::Heat, 0.0, roundStep(std::max(high, 0.1)), "m"};
+    return {Ramp::Diverging, 0.0, roundStep(std::max(high, 0.1)), "m"};
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ QWidget* ReviewWorkspace::bottomPanel() {
 
 void ReviewWorkspace::activate() {
     active_ = true;
-    for (MapOverlay* overlay : std::array<MapOverlay*, 5>{&otherTrack_, &track_, &reference_, &fixes_, &vehicle_}) {
+    for (MapOverlay* overlay : std::array<MapOverlay*, 5>{&reference_, &otherTrack_, &track_, &fixes_, &vehicle_}) {
         shell_.map().addOverlay(overlay);
     }
     shell_.map().setTool(picker_.get());

@@ -48,8 +48,8 @@ Time startBeside(const ReviewedRun& run, const ReviewedRun& other) {
 
 RunPlots::RunPlots(Playback& playback)
     : playback_(playback),
-      error_(addPlot(0, tr("Error"), "m", "errorPlot")),
-      relative_(addPlot(0, tr("Relative error"), "m", "relativePlot")),
+      error_(addPlot(0, tr("Error: ATE"), "m", "errorPlot")),
+      relative_(addPlot(0, tr("Drift: RPE"), "m", "relativePlot")),
       direction_(addPlot(0, tr("Offset"), "m", "directionPlot")),
       yawBias_(addPlot(1, tr("Yaw bias"), "°", "yawBiasPlot")),
       particles_(addPlot(1, tr("Effective particles"), {}, "particlesPlot")),
@@ -91,8 +91,8 @@ void RunPlots::setRuns(const ReviewedRun* run, const ReviewedRun* other) {
 
 void RunPlots::showAccuracy(const ReviewedRun& run, const ReviewedRun* other) {
     const ValueOf bound = [](const Estimate&, const EstimateError& error) { return error.bound; };
-    error_->setTitle(run.evaluation ? tr("Error") : tr("95 % bound"), "m");
-    relative_->setTitle(tr("Relative error"), "m");
+    error_->setTitle(run.evaluation ? tr("Error: ATE") : tr("95 % bound"), "m");
+    relative_->setTitle(tr("Drift: RPE"), "m");
     for (Plot* plot : {relative_, direction_}) {
         plot->setPlaceholder(run.evaluation ? tr("The drive is too short.")
                                             : tr("Without a reference the error is unknown."));
@@ -109,7 +109,7 @@ void RunPlots::showAccuracy(const ReviewedRun& run, const ReviewedRun* other) {
         {{tr("along"), pointsOf(run, run.start(), along), 2}, {tr("across"), pointsOf(run, run.start(), across), 1}});
 
     if (run.evaluation->rpe.empty()) return;
-    relative_->setTitle(tr("Drift over %1 m").arg(run.evaluation->rpe.front().distance), "m");
+    relative_->setTitle(tr("Drift: RPE over %1 m").arg(run.evaluation->rpe.front().distance), "m");
     lines = {{other ? "A" : "", relativeErrorOf(run, run.start())}};
     if (other) lines.push_back({"B", relativeErrorOf(*other, startBeside(run, *other)), kOtherColour});
     relative_->setSeries(std::move(lines));

@@ -82,7 +82,9 @@ void Timeline::paintSpans(QPainter& painter) const {
             if (span.status != status) continue;
             const double left = pixelAt(span.begin);
             const QRectF box(left, bar().top(), std::max(pixelAt(span.end) - left, status ? 1.5 : 4.0), bar().height());
-            painter.fillRect(box, status ? inkOf(*status) : theme().panel);
+            painter.fillRect(box, status
+                                      ? mix(inkOf(*status), theme().of(*status), status == Status::Tracking ? 0.6 : 0.0)
+                                      : theme().panel);
             if (!status) painter.fillRect(box, QBrush(theme().text, Qt::DiagCrossPattern));
         }
     }
