@@ -33,7 +33,7 @@ void CueReview::checkFixes(std::vector<CueReading>& readings, const NavigationSt
         fix.reason = fmt::format("it lies {:.1f} m from where the other evidence puts the vehicle", offset.norm());
         cue.outliers =
             (offset - std::exchange(cue.offset, offset)).norm() < 0.3 * offset.norm() + 0.5 ? cue.outliers + 1 : 1;
-        if (cue.outliers >= kOutliersInADispute) cue.dispute = 0.2 * offset * offset.transpose();
+        if (cue.outliers >= kOutliersInADispute) cue.dispute = spanning(offset);
         if (cue.outliers == kOutliersInADispute)
             events.push_back({fix.time, Severity::Warning, "cue-disagreement",
                               fmt::format("the {} cue keeps matching {:.1f} m away; the ellipse now covers both places",

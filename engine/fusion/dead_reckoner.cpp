@@ -118,7 +118,7 @@ private:
 
     void doubtSpeed(double seconds) {
         const double sigma = std::sqrt(filter_.covariance(LocalEkf::kVelocity, LocalEkf::kVelocity));
-        latest_.slipDistance += seconds * (0.15 + std::min(2.0 * sigma, 5.0));
+        latest_.slipDistance += seconds * (0.1 + std::min(sigma, 5.0));
     }
 
     void levelBy(const Vec3& force) {

@@ -30,6 +30,7 @@ GlobalEkf::State::Vector GlobalEkf::propagated(const State::Vector& mean, const 
     next.head<2>() += turned(mean[state::kYaw], step.motion.position()) *
                       (mean[state::kScale] - mean[state::kClimbSlip] * step.grade);
     next[state::kYaw] += step.motion.yaw - mean[state::kDrift] * step.seconds;
+    next[state::kDrift] -= step.biasRemoved;
     return next;
 }
 

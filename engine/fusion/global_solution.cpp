@@ -35,7 +35,7 @@ GlobalSolution::GlobalSolution(std::optional<Site> site, const Vehicle& vehicle,
       vehicle_(vehicle),
       reckoner_(reckoner),
       sink_(sink),
-      mapSigma_(std::hypot(ground_ ? ground_->info().registrationSigma.value_or(kUnregisteredSigma) : 0.0, 0.5)),
+      mapOffset_(std::hypot(ground_ ? ground_->info().registrationSigma.value_or(kUnregisteredSigma) : 0.0, 0.5)),
       model_(vehicle, imageSigmaOf(site_)),
       terrain_(site_, vehicle, settings, model_, sink),
       gnss_(model_),
@@ -90,9 +90,8 @@ void GlobalSolution::obey(const OperatorCommand& command) {
 void GlobalSolution::move(const LocalEstimate& local) {
     now_ = local.time;
     model_.integrate(local);
-    if (gyroZeroed_ || !reckoner_.yawRateBias()) return;
-    gyroZeroed_ = true;
-    model_.zeroGyro();
+    const std::optional<double> bias = reckoner_.yawRateBias();
+    if (!bias || !model_.zeroGyro(*bias)) return;
     terrain_.onGyroZeroed();
     gnss_.onGyroZeroed();
 }
@@ -134,18 +133,16 @@ bool GlobalSolution::add(const GnssFix& fix) {
     const Verdict terrain = terrain_.verdict();
     const bool canCheck = terrain_.vouched() || (gnss_.spoofed() && terrain_.started());
     const Vec3 antenna = *T_local_body * vehicle_.gnss->T_body_sensor.translation();
-    const bool used = gnss_.add({fix.time, *position, sigma, antenna.head<2>()},
-                                canCheck ? std::optional(terrain.pose.widened(mapSigma_)) : std::nullopt,
+    const std::optional<PoseGaussian> expected =
+        canCheck ? std::optional(mapOffset_.inGnssFrame(terrain.pose)) : std::nullopt;
+    const bool used = gnss_.add({fix.time, *position, sigma, antenna.head<2>()}, expected,
                                 gnss_.ekf() ? std::nullopt : compassHeading(*position), events);
     gnssHeardAt_ = now_;
     gnssVerdict_ = used ? GnssVerdict::Used : GnssVerdict::Rejected;
     if (used) gnssUsedAt_ = now_;
     if (used && terrain_.confirmed())
-        mapOffset_ += 0.02 * (gnss_.pose()->pose.position() - terrain.pose.pose.position() - mapOffset_);
-    if (gnss_.spoofed()) {
-        gnssUsedAt_.reset();
-        mapOffset_.setZero();
-    }
+        mapOffset_.learn(gnss_.pose()->pose.position() - terrain.pose.pose.position(), model_.odometer().travelled);
+    if (gnss_.spoofed()) gnssUsedAt_.reset();
     if (used) startTerrainFromGnss(false);
 
     sink_.onGnss(fix.time, *position, square(sigma) * Mat2::Identity(), used);
@@ -157,7 +154,7 @@ bool GlobalSolution::add(const GnssFix& fix) {
 void GlobalSolution::startTerrainFromGnss(bool gnssEnded) {
     if (!gnss_.ekf() || terrain_.confirmed() || (!gnssMayStart_ && !terrain_.started())) return;
     const PoseGaussian terrain = terrain_.verdict().pose;
-    const PoseGaussian gnss = gnss_.ekf()->pose().widened(mapSigma_);
+    const PoseGaussian gnss = gnss_.ekf()->pose().widened(mapOffset_.priorSigma());
     const bool spent = !terrain_.started() || terrain.radius95() > gnss.radius95() + (gnssEnded ? 0.0 : 20.0);
     if (!spent && (terrain_.vouched() || terrain.separation(gnss) < 13.8)) return;
     NavigationState start = gnss_.ekf()->navigation();
@@ -174,14 +171,19 @@ Verdict GlobalSolution::combine() {
     Verdict verdict = terrain_.verdict();
     const std::optional<PoseGaussian> gnss = gnss_.pose();
     if (!gnss || (!gnssCurrent() && terrain_.vouched())) {
-        verdict.pose.covariance.topLeftCorner<2, 2>() += 0.3 * mapOffset_ * mapOffset_.transpose();
+        verdict.pose.covariance.topLeftCorner<2, 2>() += spanning(mapOffset_.mean());
         if (gnss_.spoofed()) verdict.reason += "; GNSS is refused";
         return verdict;
     }
 
     const bool headingKnown = gnss_.ekf() || (terrain_.started() && verdict.status != Status::Lost);
-    const PoseGaussian terrain = verdict.pose.widened(mapSigma_);
-    verdict.pose = terrain_.confirmed() ? intersect(*gnss, terrain) : *gnss;
+    const PoseGaussian terrain = mapOffset_.inGnssFrame(verdict.pose);
+    verdict.pose = *gnss;
+    if (terrain_.confirmed()) {
+        verdict.pose = intersect(*gnss, terrain);
+        // Until a drag is proved, either may be right.
+        verdict.pose.covariance.topLeftCorner<2, 2>() += spanning(gnss->pose.position() - terrain.pose.position());
+    }
     if (!gnss_.ekf() && headingKnown) {
         verdict.pose.pose.yaw = terrain.pose.yaw;
         verdict.pose.covariance.col(2) = verdict.pose.covariance.row(2) = Vec3(0.0, 0.0, terrain.covariance(2, 2));

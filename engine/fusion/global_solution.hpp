@@ -2,6 +2,7 @@
 
 #include "engine/fusion/dead_reckoner.hpp"
 #include "engine/fusion/gnss_solution.hpp"
+#include "engine/fusion/map_offset.hpp"
 #include "engine/fusion/terrain_solution.hpp"
 
 namespace cairn {
@@ -41,20 +42,19 @@ private:
     Vehicle vehicle_;
     const DeadReckoner& reckoner_;
     LocalizerSink& sink_;
-    double mapSigma_;  // how far the terrain's solution may lie from that of honest GNSS
+    MapOffset mapOffset_;
     MotionModel model_;
     TerrainSolution terrain_;
     GnssSolution gnss_;
     bool useGnss_;
     bool gnssMayStart_;
-    bool gyroZeroed_ = false;
+
     bool gnssWasCurrent_ = false;
     bool toldOfGnssNoise_ = false;
     Time now_ = 0;
     std::optional<Time> gnssUsedAt_;
     std::optional<Time> gnssHeardAt_;
     GnssVerdict gnssVerdict_ = GnssVerdict::None;
-    Vec2 mapOffset_ = Vec2::Zero();  // honest GNSS less the terrain, averaged
     std::optional<double> firstYawOfLocal_;
     double heightOfLocal_ = 0.0;
     double heightKnownAfter_ = -1e4;

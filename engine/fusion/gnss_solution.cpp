@@ -21,7 +21,7 @@ constexpr std::size_t kMostAligning = 200;
 
 }  // namespace
 
-bool GnssSolution::add(const AntennaFix& fix, const std::optional<PoseGaussian>& terrain,
+bool GnssSolution::add(const GnssObservation& fix, const std::optional<PoseGaussian>& terrain,
                        const std::optional<Vec2>& heading, std::vector<Event>& events) {
     advance();
     if (terrain ? !agreesWithTerrain(fix, *terrain, events) : spoofed_) return false;
@@ -34,7 +34,8 @@ bool GnssSolution::add(const AntennaFix& fix, const std::optional<PoseGaussian>&
     return true;
 }
 
-bool GnssSolution::agreesWithTerrain(const AntennaFix& fix, const PoseGaussian& terrain, std::vector<Event>& events) {
+bool GnssSolution::agreesWithTerrain(const GnssObservation& fix, const PoseGaussian& terrain,
+                                     std::vector<Event>& events) {
     const Vec2 body = fix.position - Pose2{0.0, 0.0, terrain.pose.yaw} * armOf(fix);
     const double separation = terrain.separation({{body.x(), body.y(), 0.0}, square(fix.sigma) * Mat3::Identity()});
     const bool agrees = separation < (spoofed_ ? kAgreesAgain : kDisagrees);
@@ -60,7 +61,7 @@ bool GnssSolution::agreesWithTerrain(const AntennaFix& fix, const PoseGaussian& 
 }
 
 /// Discards the solution where it, rather than the fix, is the likelier to be wrong.
-bool GnssSolution::fuse(const AntennaFix& fix, double seconds, bool terrainAgrees) {
+bool GnssSolution::fuse(const GnssObservation& fix, double seconds, bool terrainAgrees) {
     if (ekf_->fuseAntenna(fix.position, armOf(fix), fix.sigma, seconds, kJumped)) {
         ++fused_;
         refusedSince_.reset();
@@ -75,16 +76,16 @@ bool GnssSolution::fuse(const AntennaFix& fix, double seconds, bool terrainAgree
 }
 
 /// Without a compass, the heading is the turn that lays the dead-reckoned track on the fixes.
-void GnssSolution::align(const AntennaFix& fix, const std::optional<Vec2>& heading) {
+void GnssSolution::align(const GnssObservation& fix, const std::optional<Vec2>& heading) {
     if (aligning_.empty() || (fix.inLocal - aligning_.back().inLocal).norm() > 0.25 * fix.sigma)
         aligning_.push_back(fix);
     if (aligning_.size() > kMostAligning) aligning_.erase(aligning_.begin());
     const auto count = static_cast<double>(aligning_.size());
     Vec2 meanLocal = Vec2::Zero();
-    for (const AntennaFix& each : aligning_) meanLocal += each.inLocal / count;
+    for (const GnssObservation& each : aligning_) meanLocal += each.inLocal / count;
     Vec2 turn = Vec2::Zero();
     double spread = 0.0;
-    for (const AntennaFix& each : aligning_) {
+    for (const GnssObservation& each : aligning_) {
         const Vec2 local = each.inLocal - meanLocal;
         const Vec2 onMap = each.position - fix.position;
         turn += Vec2(local.dot(onMap), local.x() * onMap.y() - local.y() * onMap.x());

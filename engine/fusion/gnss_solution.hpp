@@ -8,7 +8,7 @@
 namespace cairn {
 
 /// A fix in the site's CRS.
-struct AntennaFix {
+struct GnssObservation {
     Time time = 0;
     Vec2 position = Vec2::Zero();
     double sigma = 0.0;
@@ -23,7 +23,7 @@ public:
 
     /// Returns whether the fix was used. `terrain` is the terrain's pose, if it has been confirmed, widened by how
     /// far the map may be displaced. `heading` is the compass's yaw on the grid, with its sigma.
-    bool add(const AntennaFix& fix, const std::optional<PoseGaussian>& terrain, const std::optional<Vec2>& heading,
+    bool add(const GnssObservation& fix, const std::optional<PoseGaussian>& terrain, const std::optional<Vec2>& heading,
              std::vector<Event>& events);
     void advance();
     void onGyroZeroed();
@@ -36,15 +36,15 @@ public:
     bool spoofed() const { return spoofed_; }
 
 private:
-    bool agreesWithTerrain(const AntennaFix& fix, const PoseGaussian& terrain, std::vector<Event>& events);
-    bool fuse(const AntennaFix& fix, double seconds, bool terrainAgrees);
-    void align(const AntennaFix& fix, const std::optional<Vec2>& heading);
-    Vec2 armOf(const AntennaFix& fix) const { return model_.odometer().T_local_body.inverse() * fix.inLocal; }
+    bool agreesWithTerrain(const GnssObservation& fix, const PoseGaussian& terrain, std::vector<Event>& events);
+    bool fuse(const GnssObservation& fix, double seconds, bool terrainAgrees);
+    void align(const GnssObservation& fix, const std::optional<Vec2>& heading);
+    Vec2 armOf(const GnssObservation& fix) const { return model_.odometer().T_local_body.inverse() * fix.inLocal; }
 
     const MotionModel& model_;
     std::optional<GlobalEkf> ekf_;
-    std::vector<AntennaFix> aligning_;  // the fixes that the heading is being found from
-    std::optional<AntennaFix> last_;
+    std::vector<GnssObservation> aligning_;  // the fixes that the heading is being found from
+    std::optional<GnssObservation> last_;
     double yawOfLocal_ = 0.0;
     double yawSigma_ = kPi;
     int fused_ = 0;

@@ -7,7 +7,15 @@ constexpr double kMostEvidence = 60.0;
 constexpr double kMostRecentEvidence = 10.0;
 constexpr double kMostPerReading = 5.0;  // no single look confirms a place
 constexpr double kRecentMetres = 30.0;
+constexpr double kObjection = 0.3;         // in each metre
+constexpr double kColourObjection = 0.12;  // imagery goes stale sooner than the ground does
 constexpr std::size_t kDecoys = 48;
+
+/// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
+/// smooth ground, where a map predicts the next reading little better than the last one does, it would cost nothing.
+float misfitCostOf(const CueReading& reading) {
+    return reading.sense == Sense::Colour ? 0.0F : 0.12F * std::min(reading.metres, 10.0F);
+}
 
 }  // namespace
 
@@ -15,6 +23,7 @@ Hypothesis::Hypothesis(const NavigationState& start, const Odometer& odometer, s
                        std::uint64_t seed)
     : filter_(start, odometer, particles, cues, seed),
       state_(start),
+      decoyLevels_(cues),
       random_(seed + 1),
       bornAfter_(odometer.travelled),
       travelled_(odometer.travelled) {}
@@ -33,16 +42,28 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings, bool roughly) {
         if (!reading.likelihood) continue;
         std::optional<PoseSet>& where = poses[reading.onImage ? 1 : 0];
         if (!where) where = filter_.poses(reading.onImage);
-        scores.push_back(
-            {reading.cue, reading.share, reading.metres, scoreInParallel(*reading.likelihood, *where, roughly)});
+        scores.push_back({reading.cue, reading.share, reading.metres, misfitCostOf(reading),
+                          scoreInParallel(*reading.likelihood, *where, roughly)});
     }
     if (scores.empty()) return;
 
-    decoyLevel_ += 0.15 * (decoyEvidence(readings) - decoyLevel_);
-    const double gained = std::min(filter_.weigh(scores) - std::max(0.0, decoyLevel_), kMostPerReading);
+    const double predicted = filter_.weigh(scores);
+    const double gained = std::min(predicted - decoyEvidence(readings), kMostPerReading) - objection(readings);
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
     recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
     state_ = filter_.moments();
+}
+
+/// A map that has stopped fitting no longer steers the particles, but it still counts against them: one changed map
+/// is common, whereas a wrong place fails them all but for one that fits by chance.
+double Hypothesis::objection(const std::vector<CueReading>& readings) const {
+    double sum = 0.0;
+    for (const CueReading& reading : readings) {
+        if (!reading.likelihood) continue;
+        const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
+        sum += distrust * reading.share * reading.metres * (reading.sense == Sense::Colour ? 0.12 : 0.15);
+    }
+    return sum;
 }
 
 /// On ground where every place fits, a good fit says nothing about this one.
@@ -55,14 +76,17 @@ double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings) {
             Pose2{centre.x, centre.y, random_.uniform(-kPi, kPi)} * Vec2(random_.uniform(15.0, 40.0), 0.0);
         decoys.add({place.x(), place.y(), centre.yaw});
     }
-    Eigen::Array<float, kDecoys, 1> sum = Eigen::Array<float, kDecoys, 1>::Zero();
+    double sum = 0.0;
     Eigen::Array<float, kDecoys, 1> logRatio;
     for (const CueReading& reading : readings) {
         if (!reading.likelihood) continue;
         reading.likelihood->screen(decoys.batch(), {logRatio.data(), kDecoys});
-        sum += reading.share * logRatio;
+        const double level = std::log(logRatio.max(-30.0F).min(30.0F).exp().mean());
+        double& smoothed = decoyLevels_[reading.cue];
+        smoothed += std::min(1.0, reading.metres / 10.0) * (std::max(level, -1.0 * reading.metres) - smoothed);
+        sum += reading.share * std::max<double>(smoothed, -misfitCostOf(reading));
     }
-    return std::max(-0.5, std::log(static_cast<double>(sum.min(30.0F).exp().mean()) + 1e-9));
+    return sum;
 }
 
 void Hypothesis::resample(std::size_t particles, bool enhancedMotion) {

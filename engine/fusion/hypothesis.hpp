@@ -29,16 +29,17 @@ public:
     void forgetEvidence() { evidence_ = 0.0; }
 
 private:
+    double objection(const std::vector<CueReading>& readings) const;
     double decoyEvidence(const std::vector<CueReading>& readings);
 
     ParticleFilter filter_;
     NavigationState state_;
+    std::vector<double> decoyLevels_;  // for each cue, a running mean of what its decoys score
     Random random_;
     double bornAfter_;
     double travelled_;
     double evidence_ = 0.0;
     double recentEvidence_ = 0.0;
-    double decoyLevel_ = 0.0;
 };
 
 }  // namespace cairn

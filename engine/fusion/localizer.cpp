@@ -132,6 +132,7 @@ private:
         const Health health{now, global_.terrain().health(), watch_.review(now, events)};
         for (const Event& event : events) sink_.onEvent(event);
         sink_.onHealth(health);
+        if (last_->standing) sink_.onParticles(global_.terrain().particles(now));
     }
 
     LocalizerSink& sink_;

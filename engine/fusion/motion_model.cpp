@@ -6,13 +6,14 @@ namespace cairn {
 namespace {
 
 // Sigmas after one metre, radian or second; the variances grow in proportion.
-constexpr double kAlongNoise = 0.05;
+constexpr double kAlongNoise = 0.08;
 constexpr double kAcrossNoise = 0.05;
 constexpr double kTurningShift = 0.05;  // a skid turn does not keep its centre
-constexpr double kScaleWalk = 0.004;
+constexpr double kScaleWalk = 0.0015;
 constexpr double kImageWalk = 0.05;
-constexpr double kDriftWalk = 1.2e-5;
+constexpr double kDriftWalk = 1.8e-5;
 
+constexpr double kZeroedDriftSigma = 2.5e-4;
 constexpr double kScaleSigma = 0.05;
 constexpr double kClimbSlip = 0.15;
 constexpr double kClimbSlipSigma = 0.2;
@@ -43,7 +44,8 @@ OdometryStep::OdometryStep(const Odometer& from, const Odometer& to)
       seconds(to.movingSeconds - from.movingSeconds),
       alongVariance(to.alongVariance - from.alongVariance),
       acrossVariance(to.acrossVariance - from.acrossVariance),
-      yawVariance(to.yawVariance - from.yawVariance) {}
+      yawVariance(to.yawVariance - from.yawVariance),
+      biasRemoved(to.biasRemoved - from.biasRemoved) {}
 
 MotionModel::MotionModel(const Vehicle& vehicle, double imageSigma)
     : hasGyro_(!vehicle.imus.empty()),
@@ -81,6 +83,17 @@ void MotionModel::addUnknownMotion(double sigma, double yawSigma) {
     odometer_.alongVariance += square(sigma);
     odometer_.acrossVariance += square(sigma * std::min(1.0, yawSigma));
     odometer_.yawVariance += square(yawSigma);
+}
+
+bool MotionModel::zeroGyro(double bias) {
+    const std::optional<double> before = std::exchange(gyroBias_, bias);
+    if (!before) {
+        zeroedAfter_ = odometer_.travelled;
+        driftSigma_ = std::min(driftSigma_, kZeroedDriftSigma);
+    }
+    // Until the filters have had the distance to learn the drift, a better zero simply makes it smaller.
+    if (before && !hasCompass_ && odometer_.travelled > zeroedAfter_ + 100.0) odometer_.biasRemoved += bias - *before;
+    return !before;
 }
 
 NavigationState MotionModel::prior(const PoseGaussian& pose) const {

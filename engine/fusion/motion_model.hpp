@@ -35,6 +35,11 @@ struct PoseGaussian {
     PoseGaussian widened(double sigma) const;
 };
 
+/// The covariance to add so that the 95 % ellipse takes in a place this far away.
+inline Mat2 spanning(const Vec2& offset) {
+    return 1.2 / kChiSquare95 * offset * offset.transpose();
+}
+
 PoseGaussian poseOf(const NavigationState& state);
 
 /// Running totals of dead reckoning and of its doubts; the motion between any two readings is their difference.
@@ -46,6 +51,7 @@ struct Odometer {
     double alongVariance = 0.0;
     double acrossVariance = 0.0;
     double yawVariance = 0.0;
+    double biasRemoved = 0.0;  // from the gyro since it was first zeroed: that much less drift is left
 };
 
 struct OdometryStep {
@@ -58,6 +64,7 @@ struct OdometryStep {
     double alongVariance;
     double acrossVariance;
     double yawVariance;
+    double biasRemoved;
 };
 
 /// How wrong one vehicle's dead reckoning may be.
@@ -69,8 +76,8 @@ public:
     void integrate(const LocalEstimate& local);
     /// For a time in which nothing was measured.
     void addUnknownMotion(double sigma, double yawSigma);
-    /// The gyro's bias has been measured at rest, so less drift is left.
-    void zeroGyro() { driftSigma_ = std::min(driftSigma_, kZeroedDriftSigma); }
+    /// Takes the gyro's bias as measured at rest. True the first time, when the drift shrinks to driftSigma().
+    bool zeroGyro(double bias);
 
     const Odometer& odometer() const { return odometer_; }
     double driftSigma() const { return driftSigma_; }
@@ -87,14 +94,14 @@ public:
     Wander wander(const OdometryStep& step) const;
 
 private:
-    static constexpr double kZeroedDriftSigma = 2.5e-4;
-
     bool hasGyro_;
     bool hasCompass_;
     double imageSigma_;
     double driftSigma_;
     Odometer odometer_;
     std::optional<LocalEstimate> last_;
+    std::optional<double> gyroBias_;
+    double zeroedAfter_ = 0.0;
     double slipEpisode_ = 0.0;
     Time slippedAt_ = 0;
 };

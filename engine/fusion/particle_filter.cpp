@@ -77,6 +77,7 @@ void ParticleFilter::advance(const MotionModel& model) {
     slipped_ = step.alongVariance > square(0.2) * std::max(1.0, step.distance);
 
     origin_.head<2>() += lastShift_;
+    origin_[state::kDrift] -= step.biasRemoved;
     origin_[state::kYaw] = wrapAngle(origin_[state::kYaw] + step.motion.yaw - origin_[state::kDrift] * step.seconds);
     states_.col(state::kEast) += cosine * ahead - sine * left - single(lastShift_.x());
     states_.col(state::kNorth) += sine * ahead + cosine * left - single(lastShift_.y());
@@ -97,10 +98,10 @@ double ParticleFilter::weigh(const std::vector<CueScores>& scores) {
     for (const CueScores& cue : scores) {
         auto fit = fits_.col(static_cast<Index>(cue.cue));
         const float metres = std::min(cue.metres, 20.0F);
-        fit += metres * (kFitReturns * (1.0F - fit) - kFitEnds * fit);
+        fit += metres * (kFitReturns * (1.0F - fit) - 0.006F * fit);
         const ArrayXf explained =
             fit * Eigen::Map<const ArrayXf>(cue.logRatio.data(), fit.size()).max(-30.0F).min(60.0F).exp();
-        const ArrayXf mixture = explained + (1.0F - fit);
+        const ArrayXf mixture = explained + (1.0F - fit) * std::exp(-cue.misfitCost);
         fit = explained / mixture;
         logLikelihood += cue.share * mixture.log();
     }

@@ -11,8 +11,9 @@ namespace cairn {
 /// What one cue says of each particle.
 struct CueScores {
     std::size_t cue = 0;
-    float share = 1.0F;   // of its sense's evidence
-    float metres = 1.0F;  // since its last reading
+    float share = 1.0F;       // of its sense's evidence
+    float metres = 1.0F;      // since its last reading
+    float misfitCost = 0.0F;  // nats that a particle pays for holding that the map does not fit
     std::vector<float> logRatio;
 };
 

@@ -9,7 +9,8 @@ namespace {
 
 // Evidence, in nats.
 constexpr double kToConfirm = 9.0;
-constexpr double kToFollow = 2.5;  // recent; with less, the particles may already be astray, and the EKF coasts
+constexpr double kToConfirmAgain = 4.0;
+constexpr double kToFollow = 4.5;  // recent; with less, the particles may already be astray, and the EKF coasts
 constexpr double kToStayConfirmed = 0.5;
 constexpr double kToRelocate = 16.0;
 constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
@@ -17,6 +18,8 @@ constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
 constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
 constexpr double kWidestTracking = 20.0;
+constexpr double kPinned = 7.0;
+constexpr double kRecentlyMetres = 25.0;
 constexpr double kReseedMetres = 40.0;
 constexpr std::size_t kShownParticles = 500;
 
@@ -36,6 +39,7 @@ TerrainSolution::TerrainSolution(const std::optional<Site>& site, const Vehicle&
 void TerrainSolution::start(const NavigationState& claim) {
     startSearch();
     ekf_.emplace(claim, model_.odometer());
+    if (cues_.anyActive()) seedParticles(claim);
 }
 
 void TerrainSolution::startSearch() {
@@ -55,7 +59,7 @@ void TerrainSolution::onGyroZeroed() {
     if (!ekf_) return;
     advance();
     ekf_->resetDrift(model_.driftSigma());
-    main_.reset();
+    if (main_) seedParticles(ekf_->navigation());
 }
 
 void TerrainSolution::onGap() {
@@ -127,11 +131,14 @@ void TerrainSolution::judge() {
         if (main_) main_->forgetEvidence();
         // A fit that ends may mean changed terrain, but also motion that the odometry missed.
         if (review_.contradicted() || (main_ && main_->recentEvidence() < 0.0))
-            ekf_->addDoubt(square(1.0), square(radians(1.0)));
+            ekf_->addDoubt(square(0.7), square(radians(0.7)));
     }
-    if (!confirmed_ && main_)
-        confirmed_ = main_->evidence() > kToConfirm && main_->recentEvidence() > kToFollow &&
+    if (!confirmed_ && main_) {
+        // While dead reckoning still pins the vehicle down, a false match could not move it far.
+        const double needed = vouched_ && ekf_->pose().radius95() < kPinned ? kToConfirmAgain : kToConfirm;
+        confirmed_ = main_->evidence() > needed && main_->recentEvidence() > kToFollow &&
                      main_->pose().radius95() < kWidestTracking;
+    }
     doubted_ = ekf_ && !vouched_ && !confirmed_ && (doubted_ || review_.contradicted());
     if (!confirmed_) return;
 
@@ -204,6 +211,9 @@ Verdict TerrainSolution::verdict() const {
     if (confirmed_) {
         verdict.status = Status::Tracking;
         verdict.reason = "confirmed by the terrain";
+    } else if (searching && vouched_ && unconfirmedMetres() < kRecentlyMetres && verdict.pose.radius95() < kPinned) {
+        verdict.status = Status::Tracking;
+        verdict.reason = "confirmed by the terrain a short way back";
     } else if (doubted_ || reversedMatch_) {
         verdict.pose.covariance += anywhere(verdict.pose.pose).covariance;
         verdict.status = Status::Lost;

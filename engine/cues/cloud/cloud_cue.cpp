@@ -8,8 +8,10 @@
 namespace cairn {
 namespace {
 
-constexpr ReliefSettings kFine{.reach = 28.0F, .spacing = 1.6F, .clamp = 0.2F, .noise = 0.03F, .linksPerNat = 60.0F};
-constexpr ReliefSettings kCoarse{.reach = 16.0F, .spacing = 3.2F, .clamp = 0.35F, .noise = 0.06F, .linksPerNat = 16.0F};
+constexpr ReliefSettings kFine{
+    .reach = 28.0F, .spacing = 1.6F, .block = 14.0F, .clamp = 0.2F, .noise = 0.02F, .linksPerNat = 40.0F};
+constexpr ReliefSettings kCoarse{
+    .reach = 18.0F, .spacing = 3.2F, .block = 12.0F, .clamp = 0.35F, .noise = 0.06F, .linksPerNat = 16.0F};
 constexpr int kSurfaceSteps = 8;     // to each side of the belief
 constexpr double kWidestFix = 40.0;  // 95 % radius of a belief that is still worth a fix
 constexpr float kLeastEvidence = 1.0F;

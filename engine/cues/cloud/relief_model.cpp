@@ -13,7 +13,6 @@ using Eigen::Vector3f;
 constexpr auto kReach = static_cast<int>(Patch::kReach);
 constexpr int kSide = 2 * kReach + 1;
 constexpr float kSteepest = 0.9F;  // the rise in a metre that still passes for ground
-constexpr float kBlock = 7.0F;     // the chain visits the points of one such square, then those of the next
 constexpr std::size_t kFewestLinks = 24;
 constexpr auto kTiltSigma = static_cast<float>(radians(1.0));
 
@@ -33,8 +32,8 @@ std::vector<Vector3f> chainOf(std::span<const Vector3f> ground, const ReliefSett
         const std::size_t slot = slotOf(binOf(point.x(), settings.spacing), binOf(point.y(), settings.spacing));
         if (point.head<2>().norm() > settings.reach || taken[slot]) continue;
         taken[slot] = true;
-        const int row = binOf(point.y(), kBlock);
-        const int column = binOf(point.x(), kBlock);
+        const int row = binOf(point.y(), settings.block);
+        const int column = binOf(point.x(), settings.block);
         ranked.emplace_back(slotOf(row % 2 == 0 ? column : kSide - 1 - column, row) << 32U | random.bits() >> 32U,
                             point);
     }
@@ -107,7 +106,7 @@ ReliefModel reliefModelOf(std::span<const Vector3f> ground, const ReliefSettings
     Matrix2f normal = Matrix2f::Zero();
     for (const Vector3f& point : chainOf(ground, settings)) {
         const Vector3f step = point - std::exchange(before, point);
-        const bool linked = step.head<2>().norm() < 1.5F * kBlock;
+        const bool linked = step.head<2>().norm() < 1.5F * settings.block;
         model.links.push_back({point.x(), point.y(), step.z(), step.x(), step.y(), linked ? 1.0F : 0.0F, 0.0F});
         if (!linked) continue;
         normal += step.head<2>() * step.head<2>().transpose();

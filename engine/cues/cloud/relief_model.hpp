@@ -10,6 +10,7 @@ namespace cairn {
 struct ReliefSettings {
     float reach;    // of the points that are used
     float spacing;  // between them
+    float block;    // the chain visits the points of one such square, then those of the next
     float clamp;
     float noise;        // of a rise, where the map is perfect
     float linksPerNat;  // how many links make one unit of sharpness

@@ -8,10 +8,10 @@
 namespace cairn {
 namespace {
 
-constexpr double kResidualMemory = 0.55;  // how much of a misfit is still there a metre on
+constexpr double kResidualMemory = 0.65;  // how much of a misfit is still there a metre on
 constexpr double kFreedom = ContactModel::kDegreesOfFreedom;
 constexpr double kLeastSigma = radians(0.35);
-constexpr double kTempering = 0.7;  // for the correlation that one step of memory leaves
+constexpr double kTempering = 0.6;  // for the correlation that one step of memory leaves
 
 /// A running estimate of the scale of a two-dimensional Student's t.
 class Spread {

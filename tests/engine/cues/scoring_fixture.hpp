@@ -44,7 +44,7 @@ struct ScoringFixture {
     }
 
     ReliefModel relief(double tilt = 0.0) const {
-        return reliefModelOf(cloud(tilt), {28.0F, 1.6F, 0.2F, 0.03F, 60.0F});
+        return reliefModelOf(cloud(tilt), {28.0F, 1.6F, 14.0F, 0.25F, 0.03F, 60.0F});
     }
 
     Template picture() const {
