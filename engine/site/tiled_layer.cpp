@@ -130,9 +130,21 @@ private:
         if (TileCache::Tile cached = cache_->find(key)) return cached;
         const std::scoped_lock lock(datasetMutex_);
         if (TileCache::Tile cached = cache_->find(key)) return cached;  // another thread has just read it
-        auto loaded = std::make_shared<const Raster>(load(level, column, row));
+        auto loaded = std::make_shared<const Raster>(withinLayer(load(level, column, row), level));
         cache_->add(key, loaded);
         return loaded;
+    }
+
+    /// What GDAL leaves in the part of a block that overhangs the image is not data.
+    Raster withinLayer(Raster block, int level) const {
+        const Grid grid = overviewGrid(info_.grid, level);
+        const Eigen::Vector2i corner = cornerIn(grid, block.grid);
+        const Grid part = partOf(block.grid, 0, 0, std::min(kTileSide, grid.columns - corner.x()),
+                                 std::min(kTileSide, grid.rows - corner.y()));
+        if (part.size() == block.grid.size()) return block;
+        Raster tile(part, bands_);
+        copyOverlap(block, tile);
+        return tile;
     }
 
     Raster load(int level, int column, int row) const {
