@@ -17,7 +17,7 @@ public:
         run_.declare(flags);
         flags.flag("--fresh", options_.fresh, "Do not resume from the last pose in the run folder");
         flags.option("--rotate", options_.segmentMiB, "Begin a new recording file at this many MiB (default 256)");
-        flags.option("--keep", options_.keepMiB, "Remove this run's oldest sensor files beyond this many MiB");
+        flags.option("--keep", options_.keepMiB, "Remove the folder's oldest sensor files beyond this many MiB");
 
         flags.option("--log", options_.log, "A recording that stands in for the sensors");
         flags.option("--rate", rate_, "Its speed (default 1); 0 is as fast as possible, with nothing dropped");

@@ -1,6 +1,7 @@
 #include "engine/link/recorder.hpp"
 
 #include "engine/base/files.hpp"
+#include "engine/link/run_folder.hpp"
 
 namespace cairn {
 namespace {
@@ -131,13 +132,7 @@ void Recorder::everySecond() {
 }
 
 void Recorder::keepRoom() {
-    if (options_.keepBytes > 0) {
-        const std::vector<fs::path> segments = segmentsOf(options_.folder, kSensorsStem);
-        std::uintmax_t bytes = 0;
-        for (auto segment = segments.rbegin(); segment != segments.rend(); ++segment)
-            if ((bytes += fs::file_size(*segment)) > options_.keepBytes && segment != segments.rbegin())
-                fs::remove(*segment);
-    }
+    if (options_.keepBytes > 0) removeOldestSensors(options_.folder, options_.keepBytes);
     roomForSensors_ = fs::space(options_.folder).available > (roomForSensors_ ? 1 : 2) * kSpareDiskBytes;
     if (!roomForSensors_) fail("the disk is nearly full, so raw sensors are left out");
 }

@@ -7,6 +7,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/io/text.hpp"
+#include "engine/run/segments.hpp"
 #include "engine/site/pack.hpp"
 
 namespace cairn {
@@ -86,6 +87,17 @@ std::string fileNameOf(const Site& site) {
     return name.substr(0, 24);
 }
 
+std::vector<fs::path> earlierRuns(const fs::path& folder) {
+    std::map<double, fs::path, std::greater<>> numbered;
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator(folder / kEarlier, ignored))
+        if (const auto number = parseNumber(entry.path().filename().string()); number && *number >= 1 && *number < 1e9)
+            numbered[*number] = entry.path();
+    std::vector<fs::path> newestFirst;
+    for (const auto& [number, run] : numbered) newestFirst.push_back(run);
+    return newestFirst;
+}
+
 }  // namespace
 
 OnboardFolder::OnboardFolder(fs::path path) : path_(std::move(path)) {
@@ -107,19 +119,8 @@ OnboardFolder::~OnboardFolder() {
     if (created_) ::rmdir(path_.c_str());
 }
 
-std::vector<fs::path> OnboardFolder::earlierRuns() const {
-    std::map<double, fs::path, std::greater<>> numbered;
-    std::error_code ignored;
-    for (const fs::directory_entry& entry : fs::directory_iterator(path_ / kEarlier, ignored))
-        if (const auto number = parseNumber(entry.path().filename().string()); number && *number >= 1 && *number < 1e9)
-            numbered[*number] = entry.path();
-    std::vector<fs::path> newestFirst;
-    for (const auto& [number, run] : numbered) newestFirst.push_back(run);
-    return newestFirst;
-}
-
 std::optional<OnboardFolder::LastPose> OnboardFolder::lastPose(const Site& site) const {
-    std::vector<fs::path> runs = earlierRuns();
+    std::vector<fs::path> runs = earlierRuns(path_);
     runs.insert(runs.begin(), path_);
     for (const fs::path& run : runs) {
         const std::optional<TrackRow> row = isRun(run) ? lastRow(run / "track.csv") : std::nullopt;
@@ -145,7 +146,7 @@ void OnboardFolder::setPreviousRunAside() {
             extension == ".mcap" || std::ranges::count(kRunFiles, entry.path().filename().string()) > 0)
             files.push_back(entry.path());
     if (files.empty()) return;
-    const std::vector<fs::path> earlier = earlierRuns();
+    const std::vector<fs::path> earlier = earlierRuns(path_);
     const long latest = earlier.empty() ? 0 : std::lround(*parseNumber(earlier.front().filename().string()));
     const fs::path aside = path_ / kEarlier / std::to_string(latest + 1);
     std::error_code code;
@@ -175,6 +176,19 @@ Site OnboardFolder::siteInsteadOf(const Site& configured) const {
     const std::string name = readText(choice);
     const fs::path uploaded = sites() / fs::path(name.substr(0, name.find('\n'))).filename();
     return fs::is_regular_file(uploaded) ? Site::open(uploaded) : configured;
+}
+
+void removeOldestSensors(const fs::path& folder, std::uint64_t keepBytes) {
+    std::vector<fs::path> runs = earlierRuns(folder);
+    runs.insert(runs.begin(), folder);
+    std::uintmax_t bytes = 0;
+    for (const fs::path& run : runs) {
+        const std::vector<fs::path> segments = segmentsOf(run, kSensorsStem);
+        for (auto segment = segments.rbegin(); segment != segments.rend(); ++segment) {
+            const bool open = run == folder && segment == segments.rbegin();
+            if ((bytes += fs::file_size(*segment)) > keepBytes && !open) fs::remove(*segment);
+        }
+    }
 }
 
 }  // namespace cairn

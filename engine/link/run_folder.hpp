@@ -36,11 +36,12 @@ public:
     Site siteInsteadOf(const Site& configured) const;
 
 private:
-    std::vector<std::filesystem::path> earlierRuns() const;
-
     std::filesystem::path path_;
     bool created_ = false;
     Descriptor lock_;
 };
+
+/// Keeps the newest sensor recordings of an onboard folder, its earlier runs' included, up to a total size.
+void removeOldestSensors(const std::filesystem::path& folder, std::uint64_t keepBytes);
 
 }  // namespace cairn

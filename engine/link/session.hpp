@@ -27,7 +27,7 @@ public:
     ~Session() override { finish(); }
 
     void start();
-    /// Works off the queue, and closes the run.
+    /// Works off the queue, for five seconds at most, and closes the run.
     RunSummary finish();
 
     /// `onPose` is called before the message is queued, so that nothing comes between a sample and its pose.

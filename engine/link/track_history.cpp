@@ -12,7 +12,7 @@ constexpr Time kPointsPerStretch = 1000;
 constexpr Time kPointsPerPage = 40;
 constexpr Time kLatest = 4'000'000'000 * kSecond;  // keeps sums of times in range
 
-/// Short in print.
+/// To three decimals, which are short in print.
 double rounded(double value) {
     return std::isfinite(value) ? std::round(value * 1000.0) / 1000.0 : 0.0;
 }

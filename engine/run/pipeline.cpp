@@ -5,6 +5,14 @@
 #include "engine/run/commands.hpp"
 
 namespace cairn {
+namespace {
+
+/// References on another clock would wait for an estimate for ever, and fill the memory.
+bool isCurrent(Time reference, std::optional<Time> latestEstimate) {
+    return latestEstimate && reference - *latestEstimate < 60 * kSecond;
+}
+
+}  // namespace
 
 Bytes encodeString(std::string_view text) {
     CdrWriter out;
@@ -43,7 +51,7 @@ void RunPipeline::loadTruth(const std::filesystem::path& file, const Progress& p
 
 void RunPipeline::add(Measurement measurement) {
     const auto* fix = std::get_if<GnssFix>(&measurement);
-    if (fix != nullptr && fix->valid && gnssHeldOut_ && !hasTruth_ && crs_)
+    if (fix != nullptr && fix->valid && gnssHeldOut_ && !hasTruth_ && crs_ && isCurrent(fix->time, latest_))
         if (const std::optional<Vec2> place = crs_->fromLatLon(fix->position))
             reference_.addAntenna(fix->time, *place, antenna_);
     localizer_.add(std::move(measurement));
@@ -69,7 +77,7 @@ std::optional<Measurement> RunPipeline::decode(const RawMessage& message) {
     if (message.topic == kGapTopic) return DataGap{message.logTime, std::string(CdrReader(message).string())};
     if (!truthTopic_.empty() && sameTopic(message.topic, truthTopic_)) {
         const OdometryMessage truth = decodeOdometry(message);
-        reference_.addPose({truth.time, truth.pose});
+        if (isCurrent(truth.time, latest_)) reference_.addPose({truth.time, truth.pose});
     }
     return decoder_.decode(message);
 }
