@@ -26,13 +26,13 @@ PoseBatch PoseSet::batch(std::size_t begin, std::size_t end) const {
     return poses;
 }
 
-std::vector<float> scoreInParallel(const Likelihood& likelihood, const PoseSet& poses, bool roughly) {
+std::vector<float> scoreInParallel(const Likelihood& likelihood, const PoseSet& poses) {
     // Each block reads its own window of the map, which must stay cheap beside the scoring.
     const std::size_t blockSize = poses.size() > 16384 ? 4096 : 768;
     std::vector<float> logRatio(poses.size());
     forEachBlock(poses.size(), blockSize, [&](std::size_t begin, std::size_t end) {
         const std::span<float> part = std::span(logRatio).subspan(begin, end - begin);
-        roughly ? likelihood.screen(poses.batch(begin, end), part) : likelihood.score(poses.batch(begin, end), part);
+        likelihood.score(poses.batch(begin, end), part);
     });
     return logRatio;
 }

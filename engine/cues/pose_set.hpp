@@ -21,7 +21,7 @@ struct PoseSet {
     PoseBatch batch(std::size_t begin, std::size_t end) const;
 };
 
-/// The log ratios of all the poses, scored in blocks on oneTBB's threads; by screen() if `roughly`.
-std::vector<float> scoreInParallel(const Likelihood& likelihood, const PoseSet& poses, bool roughly = false);
+/// The log ratios of all the poses, scored in blocks on oneTBB's threads.
+std::vector<float> scoreInParallel(const Likelihood& likelihood, const PoseSet& poses);
 
 }  // namespace cairn

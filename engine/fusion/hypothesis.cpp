@@ -7,8 +7,8 @@ constexpr double kMostEvidence = 60.0;
 constexpr double kMostRecentEvidence = 10.0;
 constexpr double kMostPerReading = 5.0;  // no single look confirms a place
 constexpr double kRecentMetres = 30.0;
-constexpr double kObjection = 0.3;         // in each metre
-constexpr double kColourObjection = 0.12;  // imagery goes stale sooner than the ground does
+constexpr double kLoudestObjection = 0.6;  // in each metre
+constexpr double kColourObjection = 0.06;  // imagery goes stale sooner than the ground does
 constexpr std::size_t kDecoys = 48;
 
 /// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
@@ -23,10 +23,11 @@ Hypothesis::Hypothesis(const NavigationState& start, const Odometer& odometer, s
                        std::uint64_t seed)
     : filter_(start, odometer, particles, cues, seed),
       state_(start),
-      decoyLevels_(cues),
+      cues_(cues),
       random_(seed + 1),
       bornAfter_(odometer.travelled),
-      travelled_(odometer.travelled) {}
+      travelled_(odometer.travelled),
+      weighedAfter_(odometer.travelled) {}
 
 void Hypothesis::advance(const MotionModel& model) {
     filter_.advance(model);
@@ -35,7 +36,7 @@ void Hypothesis::advance(const MotionModel& model) {
         std::exp((std::exchange(travelled_, model.odometer().travelled) - model.odometer().travelled) / kRecentMetres);
 }
 
-void Hypothesis::weigh(const std::vector<CueReading>& readings, bool roughly) {
+void Hypothesis::weigh(const std::vector<CueReading>& readings) {
     std::array<std::optional<PoseSet>, 2> poses;
     std::vector<CueScores> scores;
     for (const CueReading& reading : readings) {
@@ -43,12 +44,13 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings, bool roughly) {
         std::optional<PoseSet>& where = poses[reading.onImage ? 1 : 0];
         if (!where) where = filter_.poses(reading.onImage);
         scores.push_back({reading.cue, reading.share, reading.metres, misfitCostOf(reading),
-                          scoreInParallel(*reading.likelihood, *where, roughly)});
+                          scoreInParallel(*reading.likelihood, *where)});
     }
     if (scores.empty()) return;
 
     const double predicted = filter_.weigh(scores);
-    const double gained = std::min(predicted - decoyEvidence(readings), kMostPerReading) - objection(readings);
+    const double gained = std::min(predicted - decoyEvidence(readings), kMostPerReading) -
+                          objection(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
     recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
     state_ = filter_.moments();
@@ -56,14 +58,24 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings, bool roughly) {
 
 /// A map that has stopped fitting no longer steers the particles, but it still counts against them: one changed map
 /// is common, whereas a wrong place fails them all but for one that fits by chance.
-double Hypothesis::objection(const std::vector<CueReading>& readings) const {
-    double sum = 0.0;
-    for (const CueReading& reading : readings) {
-        if (!reading.likelihood) continue;
-        const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
-        sum += distrust * reading.share * reading.metres * (reading.sense == Sense::Colour ? 0.12 : 0.15);
+double Hypothesis::objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores,
+                             double metres) {
+    double colour = 0.0;
+    for (const CueScores& cue : scores) {
+        const double perMetre = filter_.expected(cue.logRatio) / cue.metres;
+        cues_[cue.cue].misfit += std::min(1.0, cue.metres / 10.0) * (-perMetre - cues_[cue.cue].misfit);
     }
-    return sum;
+    for (const CueReading& reading : readings) {
+        const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
+        CueRecord& cue = cues_[reading.cue];
+        cue.objection =
+            reading.sense == Sense::Colour ? 0.0 : distrust * std::clamp(0.35 * cue.misfit, 0.0, kLoudestObjection);
+        if (reading.sense == Sense::Colour) colour += distrust * reading.share * reading.metres * kColourObjection;
+    }
+    // Attitude and shape both rest on the elevation, so only the louder of them counts.
+    const double elevation = std::ranges::max(cues_, {}, &CueRecord::objection).objection;
+    for (CueRecord& cue : cues_) cue.objection *= 0.95;  // until its next reading, if there is one
+    return colour + elevation * metres;
 }
 
 /// On ground where every place fits, a good fit says nothing about this one.
@@ -82,7 +94,7 @@ double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings) {
         if (!reading.likelihood) continue;
         reading.likelihood->screen(decoys.batch(), {logRatio.data(), kDecoys});
         const double level = std::log(logRatio.max(-30.0F).min(30.0F).exp().mean());
-        double& smoothed = decoyLevels_[reading.cue];
+        double& smoothed = cues_[reading.cue].decoyLevel;
         smoothed += std::min(1.0, reading.metres / 10.0) * (std::max(level, -1.0 * reading.metres) - smoothed);
         sum += reading.share * std::max<double>(smoothed, -misfitCostOf(reading));
     }

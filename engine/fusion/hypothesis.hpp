@@ -14,8 +14,7 @@ public:
                std::uint64_t seed);
 
     void advance(const MotionModel& model);
-    /// `roughly` uses the cues' cheap scores that hold anywhere on the site.
-    void weigh(const std::vector<CueReading>& readings, bool roughly);
+    void weigh(const std::vector<CueReading>& readings);
     void resample(std::size_t particles, bool enhancedMotion);
 
     const ParticleFilter& filter() const { return filter_; }
@@ -26,18 +25,26 @@ public:
     /// Over the last few tens of metres.
     double recentEvidence() const { return recentEvidence_; }
     double age() const { return travelled_ - bornAfter_; }
-    void forgetEvidence() { evidence_ = 0.0; }
+    void setEvidence(double evidence) { evidence_ = evidence; }
 
 private:
-    double objection(const std::vector<CueReading>& readings) const;
+    /// Running means.
+    struct CueRecord {
+        double decoyLevel = 0.0;
+        double misfit = 0.0;  // nats in a metre
+        double objection = 0.0;
+    };
+
+    double objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores, double metres);
     double decoyEvidence(const std::vector<CueReading>& readings);
 
     ParticleFilter filter_;
     NavigationState state_;
-    std::vector<double> decoyLevels_;  // for each cue, a running mean of what its decoys score
+    std::vector<CueRecord> cues_;
     Random random_;
     double bornAfter_;
     double travelled_;
+    double weighedAfter_;
     double evidence_ = 0.0;
     double recentEvidence_ = 0.0;
 };

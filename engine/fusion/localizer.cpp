@@ -28,6 +28,13 @@ private:
     std::optional<Time> last_;
 };
 
+/// A sensor whose stamps are set back arrives that much later than the others.
+Time spreadOfTimeOffsets(const Vehicle& vehicle) {
+    std::vector<double> offsets{vehicle.wheelSensor.timeOffset};
+    for (const ImuSensor& imu : vehicle.imus) offsets.push_back(imu.timeOffset);
+    return fromSeconds(std::min(1.0, std::ranges::max(offsets) - std::ranges::min(offsets)));
+}
+
 Vehicle withLearnedOdometry(Vehicle vehicle, const std::optional<Site>& site) {
     if (site)
         vehicle.speedModel = site->attachment(learnedName(vehicle.name, "odometry.json")).value_or(vehicle.speedModel);
@@ -40,6 +47,7 @@ class Localizer::Pipeline {
 public:
     Pipeline(std::optional<Site> site, const Vehicle& vehicle, const LocalizerSettings& settings, LocalizerSink& sink)
         : sink_(sink),
+          queue_(kReorderWindow + spreadOfTimeOffsets(vehicle)),
           watch_(vehicle),
           reckoner_(withLearnedOdometry(vehicle, site)),
           observer_(vehicle),
@@ -136,7 +144,7 @@ private:
     }
 
     LocalizerSink& sink_;
-    MeasurementQueue queue_{kReorderWindow};
+    MeasurementQueue queue_;
     SensorWatch watch_;
     DeadReckoner reckoner_;
     Observer observer_;

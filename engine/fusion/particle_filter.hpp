@@ -37,6 +37,9 @@ public:
     NavigationState moments() const;
     double effectiveCount() const { return 1.0 / weights_.square().sum(); }
     double trustIn(std::size_t cue) const { return (weights_ * fits_.col(static_cast<Eigen::Index>(cue))).sum(); }
+    double expected(const std::vector<float>& values) const {
+        return (weights_ * Eigen::Map<const Eigen::ArrayXf>(values.data(), weights_.size())).sum();
+    }
     std::vector<Pose2> sample(std::size_t count) const;
 
 private:

@@ -8,6 +8,7 @@ namespace {
 constexpr std::size_t kMostRivals = 8;
 constexpr std::size_t kRivalParticles = 500;
 constexpr double kTrialMetres = 25.0;
+constexpr double kMostFromSearch = 8.0;
 constexpr double kHoldsUp = 2.0;  // recent evidence
 
 bool samePlace(const Pose2& first, const Pose2& second) {
@@ -21,7 +22,7 @@ void Recovery::step(const std::vector<CueReading>& readings, const MotionModel& 
                     const Vec2& focus, double resolution) {
     for (Hypothesis& rival : rivals_) {
         rival.advance(model);
-        rival.weigh(readings, true);
+        rival.weigh(readings);
         rival.resample(kRivalParticles, false);
     }
     dropFailedRivals();
@@ -63,6 +64,14 @@ void Recovery::admitCandidates(const MotionModel& model, double resolution) {
             continue;
         const Mat3 covariance = Vec3(square(sigma), square(sigma), square(radians(3.0))).asDiagonal();
         rivals_.emplace_back(model.prior({pose, covariance}), model.odometer(), kRivalParticles, cues_, random_.bits());
+        // To fit far better than anywhere else on the site is evidence too, though never enough by itself.
+        if (&candidate == &candidates_.front() && !search_.sweeping()) {
+            const auto other = std::ranges::find_if(candidates_, [&](const SiteSearch::Candidate& each) {
+                return !samePlace(each.T_map_local * model.odometer().T_local_body, pose);
+            });
+            const double lead = candidate.score - (other == candidates_.end() ? 0.0 : other->score);
+            rivals_.back().setEvidence(std::min(lead / 2.0, kMostFromSearch));
+        }
     }
     candidates_.clear();
 }
@@ -70,7 +79,8 @@ void Recovery::admitCandidates(const MotionModel& model, double resolution) {
 void Recovery::dropFailedRivals() {
     std::vector<Hypothesis> kept;
     for (Hypothesis& rival : rivals_) {
-        const bool failed = rival.recentEvidence() < (rival.age() > kTrialMetres - 3.0 ? 1.0 : -3.0);
+        const bool failed =
+            rival.evidence() < 4.0 && rival.recentEvidence() < (rival.age() > kTrialMetres - 3.0 ? 1.0 : -3.0);
         const bool repeated = std::ranges::any_of(
             kept, [&](const Hypothesis& older) { return samePlace(older.pose().pose, rival.pose().pose); });
         if (!failed && !repeated) kept.push_back(std::move(rival));

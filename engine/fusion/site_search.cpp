@@ -15,6 +15,7 @@ constexpr int kYawSteps = 36;
 constexpr std::size_t kTilesPerStep = 4;
 constexpr std::size_t kSurvivors = 192;
 constexpr std::size_t kChildren = 8;
+constexpr int kChancesToBeMapped = 3;
 constexpr float kWorstReading = -3.0F;  // so that one changed spot does not rule a place out
 
 /// Poses of the present body, with the sum of their scores.
@@ -22,8 +23,7 @@ struct Beam {
     PoseSet poses;
     std::vector<float> scores;
 
-    /// Returns whether the map had anything to say.
-    bool add(const CueReading& reading, const Pose2& T_now_then) {
+    void add(const CueReading& reading, const Pose2& T_now_then) {
         PoseSet then;
         then.origin = poses.origin;
         then.resize(poses.size());
@@ -43,7 +43,11 @@ struct Beam {
         reading.likelihood->screen(then.batch(), logRatio);
         scores.resize(poses.size());
         lanes(scores) += reading.share * lanes(logRatio).max(kWorstReading);
-        return (lanes(logRatio) != 0.0F).any();
+    }
+
+    /// A score of exactly nothing means that the map has had no data there.
+    void dropUnmapped() {
+        keepIf([](float score) { return score != 0.0F; });
     }
 
     void keepBest(std::size_t count) {
@@ -51,10 +55,14 @@ struct Beam {
         std::vector<float> ranked = scores;
         std::nth_element(ranked.begin(), ranked.begin() + static_cast<std::ptrdiff_t>(count), ranked.end(),
                          std::greater());
-        const float least = ranked[count];
+        keepIf([least = ranked[count]](float score) { return score > least; });
+    }
+
+    template <typename Predicate>
+    void keepIf(const Predicate& keeps) {
         std::size_t kept = 0;
         for (std::size_t i = 0; i < scores.size(); ++i) {
-            if (!(scores[i] > least)) continue;
+            if (!keeps(scores[i])) continue;
             for (std::vector<float>* values : {&poses.x, &poses.y, &poses.cosYaw, &poses.sinYaw, &scores})
                 (*values)[kept] = (*values)[i];
             ++kept;
@@ -152,11 +160,14 @@ std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, co
 
     // A look at the surroundings tells far more than a metre of attitude, so those come first and cut deeper.
     Beam beam = latticeOver(tile, spacing_);
+    int asked = 0;
     for (const bool looks : {true, false}) {
         for (const Memory& memory : history_) {
             if (memory.travelled < odometer.travelled - kCoarseMetres || beam.poses.size() <= kSurvivors) break;
             if ((memory.reading.sense != Sense::Attitude) != looks) continue;
-            if (!beam.add(memory.reading, T_now_local * memory.T_local_body)) continue;
+            beam.add(memory.reading, T_now_local * memory.T_local_body);
+            if (++asked == kChancesToBeMapped) beam.dropUnmapped();
+            if (std::ranges::all_of(beam.scores, [](float score) { return score == 0.0F; })) continue;
             const double kept = std::pow(looks ? 0.25 : 0.75, memory.reading.share);
             beam.keepBest(
                 std::max(kSurvivors, static_cast<std::size_t>(kept * static_cast<double>(beam.scores.size()))));

@@ -18,6 +18,7 @@ constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
 constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
 constexpr double kWidestTracking = 20.0;
+constexpr double kSharedErrors = 1.4;  // what tempering leaves of the correlation between readings
 constexpr double kPinned = 7.0;
 constexpr double kRecentlyMetres = 25.0;
 constexpr double kReseedMetres = 40.0;
@@ -85,7 +86,7 @@ std::size_t TerrainSolution::particlesFor(const PoseGaussian& pose) const {
 void TerrainSolution::seedParticles(const NavigationState& from) {
     main_.reset();
     const PoseGaussian pose = poseOf(from);
-    if (pose.radius95() < kWidestParticles)
+    if (pose.radius95() < (doubted_ ? kWidestTracking : kWidestParticles) && !reversedMatch_)
         main_.emplace(from, model_.odometer(), particlesFor(pose), cues_.size(), random_.bits());
 }
 
@@ -115,7 +116,7 @@ void TerrainSolution::track(std::vector<CueReading>& readings, Time time) {
     std::vector<Event> events;
     const PoseGaussian before = main_->pose();
     review_.checkFixes(readings, main_->state(), confirmed_, events);
-    main_->weigh(readings, false);
+    main_->weigh(readings);
     review_.checkTrust(*main_, readings, confirmed_, time, events);
     if (confirmed_ && main_->recentEvidence() > kToFollow) {
         const auto [pose, information] = equivalentMeasurement(before, main_->pose());
@@ -128,14 +129,17 @@ void TerrainSolution::track(std::vector<CueReading>& readings, Time time) {
 void TerrainSolution::judge() {
     if (confirmed_ && (!main_ || main_->recentEvidence() < kToStayConfirmed)) {
         confirmed_ = false;
-        if (main_) main_->forgetEvidence();
+        if (main_) main_->setEvidence(0.0);
         // A fit that ends may mean changed terrain, but also motion that the odometry missed.
         if (review_.contradicted() || (main_ && main_->recentEvidence() < 0.0))
             ekf_->addDoubt(square(0.7), square(radians(0.7)));
     }
     if (!confirmed_ && main_) {
         // While dead reckoning still pins the vehicle down, a false match could not move it far.
-        const double needed = vouched_ && ekf_->pose().radius95() < kPinned ? kToConfirmAgain : kToConfirm;
+        const double radius = ekf_->pose().radius95();
+        const double needed = vouched_ && radius < kPinned           ? kToConfirmAgain
+                              : doubted_ || radius > kWidestTracking ? kToRelocate
+                                                                     : kToConfirm;
         confirmed_ = main_->evidence() > needed && main_->recentEvidence() > kToFollow &&
                      main_->pose().radius95() < kWidestTracking;
     }
@@ -205,7 +209,10 @@ Verdict TerrainSolution::verdict() const {
     const NavigationState state = ekf_->navigation();
     Verdict verdict{poseOf(state), Status::Coasting, {}, state.mean[state::kScale]};
     // A map's errors do not average out.
-    if (vouched_) verdict.pose = verdict.pose.widened(std::hypot(0.25, 0.2 * cues_.resolution()));
+    if (vouched_) {
+        verdict.pose.covariance *= kSharedErrors;
+        verdict.pose = verdict.pose.widened(std::hypot(0.25, 0.2 * cues_.resolution()));
+    }
     verdict.pose.covariance.topLeftCorner<2, 2>() += review_.dispute();
 
     if (confirmed_) {

@@ -2,6 +2,7 @@
 
 #include "engine/base/statistics.hpp"
 #include "engine/cues/cloud/relief_model.hpp"
+#include "engine/cues/cloud/voxel_matcher.hpp"
 #include "engine/cues/pose_set.hpp"
 #include "engine/cues/score_peak.hpp"
 
@@ -14,6 +15,9 @@ constexpr ReliefSettings kCoarse{
     .reach = 18.0F, .spacing = 3.2F, .block = 12.0F, .clamp = 0.35F, .noise = 0.06F, .linksPerNat = 16.0F};
 constexpr int kSurfaceSteps = 8;     // to each side of the belief
 constexpr double kWidestFix = 40.0;  // 95 % radius of a belief that is still worth a fix
+constexpr float kWidestRegistration = 4.0F;
+constexpr float kFalseRegistration = 0.05F;
+constexpr std::size_t kRegisteredPoints = 1000;
 constexpr float kLeastEvidence = 1.0F;
 
 class ReliefLikelihood : public Likelihood {
@@ -39,6 +43,43 @@ private:
     const Layer& ground_;
     ReliefModel fine_;
     ReliefModel coarse_;
+};
+
+/// The relief, sharpened near the belief by a registration in three dimensions, which also sees walls and trees.
+/// That adds no evidence that the place is right: it averages to nothing over the belief.
+class RegisteredLikelihood : public Likelihood {
+public:
+    RegisteredLikelihood(std::shared_ptr<const Likelihood> relief, const Pose2& pose, const Mat3& information,
+                         const Belief& belief)
+        : relief_(std::move(relief)), pose_(pose), information_(information.cast<float>()) {
+        const Vec3 apart(belief.T_map_body.x - pose.x, belief.T_map_body.y - pose.y,
+                         wrapAngle(belief.T_map_body.yaw - pose.yaw));
+        const Mat3 widening = Mat3::Identity() + information * belief.covariance;
+        const double peak =
+            std::exp(-apart.dot(widening.inverse() * information * apart) / 2.0) / std::sqrt(widening.determinant());
+        mean_ = static_cast<float>(peak) + kFalseRegistration;
+    }
+
+    void score(const PoseBatch& poses, std::span<float> logRatio) const override {
+        relief_->score(poses, logRatio);
+        const Eigen::Vector2f centre = (pose_.position() - poses.origin).cast<float>();
+        const auto cosine = static_cast<float>(std::cos(pose_.yaw));
+        const auto sine = static_cast<float>(std::sin(pose_.yaw));
+        for (std::size_t i = 0; i < poses.size(); ++i) {
+            const Eigen::Vector3f apart(poses.x[i] - centre.x(), poses.y[i] - centre.y(),
+                                        poses.sinYaw[i] * cosine - poses.cosYaw[i] * sine);
+            if (apart.head<2>().squaredNorm() > square(2.0F * kWidestRegistration)) continue;
+            logRatio[i] += std::log((std::exp(-apart.dot(information_ * apart) / 2.0F) + kFalseRegistration) / mean_);
+        }
+    }
+
+    void screen(const PoseBatch& poses, std::span<float> logRatio) const override { relief_->screen(poses, logRatio); }
+
+private:
+    std::shared_ptr<const Likelihood> relief_;
+    Pose2 pose_;
+    Eigen::Matrix3f information_;
+    float mean_;
 };
 
 Raster scoreSurface(const Likelihood& likelihood, const Belief& belief) {
@@ -70,7 +111,7 @@ Raster heightsSeen(const Patch& patch, const Pose2& T_map_body) {
 
 class CloudCue : public Cue {
 public:
-    explicit CloudCue(const Site& site) : ground_(site.layer(kGroundLayer)) {}
+    explicit CloudCue(const Site& site) : ground_(site.layer(kGroundLayer)), matcher_(site) {}
 
     CueTraits traits() const override { return {Sense::Shape, kGroundLayer, ground_->info().grid.cell}; }
 
@@ -84,10 +125,24 @@ public:
                         std::nullopt};
         if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestFix)
             reading.fix = fixBy(*reading.likelihood, sharpness, *observation.patch, belief);
+        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestRegistration && 0.5 > 0.0)
+            refine(reading, *observation.patch, belief);
         return reading;
     }
 
 private:
+    void refine(Reading& reading, const Patch& patch, const Belief& belief) {
+        std::vector<Eigen::Vector3f> points;
+        for (std::size_t i = 0; i < patch.cloud.size(); i += patch.cloud.size() / kRegisteredPoints + 1)
+            points.push_back(patch.cloud[i]);
+        const std::optional<VoxelMatch> match = matcher_.refine(points, belief.T_map_body);
+        if (!match || match->score < 0.3 || match->verticalShare < 0.0) return;
+        reading.likelihood = std::make_shared<RegisteredLikelihood>(reading.likelihood, match->T_map_body,
+                                                                    0.5 * match->information, belief);
+        if (!reading.fix->accepted) return;
+        reading.fix->T_map_body = match->T_map_body;
+        reading.fix->covariance = (match->information + reading.fix->covariance.inverse() / 2.0).inverse();
+    }
     Fix fixBy(const Likelihood& likelihood, float sharpness, const Patch& patch, const Belief& belief) const {
         const Raster surface = scoreSurface(likelihood, belief);
         const ScorePeak peak = *findPeak(surface);
@@ -113,6 +168,7 @@ private:
     }
 
     std::shared_ptr<const Layer> ground_;
+    VoxelMatcher matcher_;
 };
 
 }  // namespace

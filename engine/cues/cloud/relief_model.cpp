@@ -129,6 +129,13 @@ ReliefModel reliefModelOf(std::span<const Vector3f> ground, const ReliefSettings
         pull += link.unexplained * run;
     }
     model.misfitWithNoMap -= pull.dot(model.tiltInverse * pull);
+
+    // On rugged ground a roughly similar valley explains a good share of the relief. So the map must do more than beat
+    // a plane: it must fit to within the clamp.
+    const float relief = model.misfitWithNoMap - model.leastMisfit;
+    const float share = std::min(1.0F, links * square(0.76F * settings.clamp) / std::max(relief, 1e-9F));
+    model.misfitWithNoMap = model.leastMisfit + share * relief;
+    for (ReliefModel::Link& link : model.links) link.unexplained *= std::sqrt(share);
     return model;
 }
 
