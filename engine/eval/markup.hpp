@@ -23,13 +23,14 @@ inline constexpr std::string_view kBlue = "#0072b2";
 inline constexpr std::string_view kGreen = "#009e73";
 inline constexpr std::string_view kOrange = "#e69f00";
 inline constexpr std::string_view kVermilion = "#d55e00";
+inline constexpr std::string_view kDarkRed = "#a50f15";  // their vermilion is too like their orange on a map
 
 inline bool isKnownStatus(std::string_view status) {
     return status == "tracking" || status == "coasting" || status == "lost";
 }
 
 inline std::string_view colourOfStatus(std::string_view status) {
-    return status == "tracking" ? kGreen : status == "coasting" ? kOrange : status == "lost" ? kVermilion : kBlue;
+    return status == "tracking" ? kGreen : status == "coasting" ? kOrange : status == "lost" ? kDarkRed : kBlue;
 }
 
 }  // namespace cairn

@@ -119,7 +119,8 @@ public:
             "content=\"width=device-width\">\n"
             "<meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; img-src data:; style-src "
             "'unsafe-inline'\">\n"
-            "<title>{0}: Cairn run report</title><style>{1}</style></head><body>\n<h1>{0}</h1>\n{2}</body></html>\n",
+            "<title>{0}: Cairn run report</title><style>{1}</style></head><body>\n<h1>Run report: "
+            "{0}</h1>\n{2}</body></html>\n",
             name, kStyle,
             introduction() + cards() + map() + plots() + accuracy() + worstMoments() + cues() + sensors() + events() +
                 settings());
@@ -167,7 +168,7 @@ private:
             for (const TrackPoint& point : track_.points) radii.push_back(ellipse95(*point.covariance).major);
             add(metres(statisticsOf(radii).median) + " m", "median 95 % radius");
         }
-        add(percent(shareOf(Status::Tracking)), "of the time tracking");
+        add(percent(shareOf(Status::Tracking)), "tracking");
         add(fmt::format("{:.0f} m", run_.estimates().back().local.travelled), "driven");
         add(clockText(duration()), "duration");
         return html + "</div>\n";
@@ -224,8 +225,8 @@ private:
         Series drift{"", kBlue};
         for (const auto& [time, error] : evaluation_->rpe.front().series)
             drift.points.emplace_back(elapsed(time), error);
-        return html + svgPlot(fmt::format("Relative error over {} m, m", evaluation_->rpe.front().distance), {drift},
-                              duration());
+        return html + svgPlot(fmt::format("Relative error (RPE over {} m), m", evaluation_->rpe.front().distance),
+                              {drift}, duration());
     }
 
     std::string plots() const {

@@ -10,7 +10,7 @@
 namespace cairn {
 namespace {
 
-constexpr std::size_t kFramesKept = 4;
+constexpr std::size_t kFramesKept = 8;
 constexpr Time kOldestUsableImage = 150 * kMillisecond;
 constexpr std::uint64_t kMostPixels = 100'000'000;
 
@@ -164,8 +164,10 @@ void Camera::addImage(const RawMessage& message) {
     frames_.push_back(std::move(frame));
 }
 
-void Camera::colour(Scan& scan, const Pose3& T_body_lidar) const {
-    const auto age = [&](const Frame& frame) { return std::abs(frame.time - scan.time); };
+void Camera::colour(Scan& scan, const Pose3& T_body_lidar, const BodyMotion& motion) const {
+    if (scan.points.empty()) return;
+    const Time middle = scan.time + fromSeconds((scan.points.front().timeOffset + scan.points.back().timeOffset) / 2.0);
+    const auto age = [&](const Frame& frame) { return std::abs(frame.time - middle); };
     const auto frame = std::ranges::min_element(frames_, {}, age);
     if (!model_ || frame == frames_.end() || age(*frame) > kOldestUsableImage) return;
     const cv::Mat image = decodeImage({sensor_.topic, frame->compressed ? kCompressedImageType : kImageType,
@@ -178,10 +180,13 @@ void Camera::colour(Scan& scan, const Pose3& T_body_lidar) const {
     };
     std::vector<Sighting> sightings;
     DepthBuffer depths(image.size());
-    const Pose3 T_camera_lidar = sensor_.T_body_sensor.inverse() * T_body_lidar;
+    const Pose3 T_camera_body = sensor_.T_body_sensor.inverse();
     const Vec2 size(image.cols, image.rows);
     for (ScanPoint& point : scan.points) {
-        const Vec3 seen = T_camera_lidar * point.position.cast<double>();
+        const Vec3 inBody = T_body_lidar * point.position.cast<double>();
+        const double untilImage = toSeconds(frame->time - scan.time) - point.timeOffset;
+        const Vec3 seen =
+            T_camera_body * (inBody - untilImage * (motion.velocity + motion.angularVelocity.cross(inBody)));
         const std::optional<Vec2> pixel = model_->project(seen);
         if (!pixel) continue;
         const Vec2 at = (pixel->array() + 0.5) * size.array() / model_->size.array();  // the image may be scaled down

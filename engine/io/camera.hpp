@@ -18,6 +18,12 @@ struct CameraModel {
     std::optional<Vec2> project(const Vec3& point) const;
 };
 
+/// In the body frame.
+struct BodyMotion {
+    Vec3 velocity = Vec3::Zero();
+    Vec3 angularVelocity = Vec3::Zero();
+};
+
 /// Keeps a camera's latest images, undecoded, and colours lidar points from the one nearest to a scan in time.
 class Camera {
 public:
@@ -26,7 +32,7 @@ public:
     void addInfo(const RawMessage& message);
     void addImage(const RawMessage& message);
     /// Leaves alone the points that have a colour already. Throws MalformedData for an image that cannot be decoded.
-    void colour(Scan& scan, const Pose3& T_body_lidar) const;
+    void colour(Scan& scan, const Pose3& T_body_lidar, const BodyMotion& motion) const;
 
 private:
     struct Frame {

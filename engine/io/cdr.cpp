@@ -4,6 +4,8 @@ namespace cairn {
 
 CdrReader::CdrReader(ByteView bytes) {
     if (bytes.size() < 4) throw MalformedData("it ends early");
+    if (textOf(bytes).starts_with("\x28\xb5\x2f\xfd"))
+        throw MalformedData("it is compressed, so name its rosbag2 folder as the log");
     const bool version1 = bytes[1] <= 1;
     const bool version2 = bytes[1] == 6 || bytes[1] == 7;
     if (bytes[0] != 0 || !(version1 || version2)) throw MalformedData("it is not plain CDR");

@@ -20,7 +20,8 @@ void dropTopic(std::vector<std::string>& names, std::string_view topic) {
 }
 
 /// Without an index this reads only as far as the first message of the last topic to start.
-void requireTopics(const fs::path& path, const std::vector<std::string>& wanted, const Progress& progress) {
+void requireTopics(const fs::path& path, const std::vector<std::string>& wanted, const std::string& gnssTopic,
+                   const Progress& progress) {
     std::vector<std::string> missing = wanted;
     for (const TopicInfo& topic : openMessages(path)->topics()) dropTopic(missing, topic.name);
     if (missing.empty()) return;
@@ -47,7 +48,8 @@ void requireTopics(const fs::path& path, const std::vector<std::string>& wanted,
     throw Error(path.string(),
                 fmt::format("has no topic {}{}", printable(missing.front()),
                             guess ? " (did you mean " + printable(*guess) + "?)" : ""),
-                "in the vehicle file, remove that sensor or choose from: " + listed(present));
+                fmt::format("{}in the vehicle file, remove that sensor or choose from: {}",
+                            missing.front() == gnssTopic ? "localise with --no-gnss, or, " : "", listed(present)));
 }
 
 class RecordingSource final : public MeasurementSource {
@@ -62,7 +64,8 @@ public:
     std::optional<Measurement> next() override {
         for (;;) {
             if (gapsTaken_ < reader_->gaps().size()) return DataGap{gapTime(), reader_->gaps()[gapsTaken_++].cause};
-            if (held_) return release();
+            if (held_ && admit(*held_)) return std::exchange(held_, std::nullopt);
+            held_.reset();
             if (ended_) return finish();
             const std::optional<RawMessage> message = reader_->next();
             ended_ = !message;
@@ -80,14 +83,21 @@ private:
     /// The recorder's clock need not be the sensors', so a gap takes the stamp of the measurement before it.
     Time gapTime() const { return latest_.value_or(held_ ? timeOf(*held_) : 0); }
 
-    std::optional<Measurement> release() {
-        if (auto* gap = std::get_if<DataGap>(&*held_)) {
-            gap->time = latest_.value_or(gap->time);
-            if (malformed_++ == 0) firstMalformed_ = gap->cause;
-        } else {
-            latest_ = timeOf(*held_);
+    /// A topic whose every message is malformed must not flood the timeline with gaps.
+    bool admit(Measurement& measurement) {
+        constexpr Time kQuietSpan = 10 * kSecond;
+        auto* gap = std::get_if<DataGap>(&measurement);
+        if (gap == nullptr) {
+            latest_ = timeOf(measurement);
+            return true;
         }
-        return std::exchange(held_, std::nullopt);
+        gap->time = latest_.value_or(gap->time);
+        if (malformed_++ == 0)
+            firstMalformed_ = gap->cause;
+        else if (std::abs(lastLogTime_ - lastComplaint_) < kQuietSpan)
+            return false;
+        lastComplaint_ = lastLogTime_;
+        return true;
     }
 
     std::optional<Measurement> finish() {
@@ -119,6 +129,7 @@ private:
     std::string firstMalformed_;
     Time firstLogTime_ = 0;
     Time lastLogTime_ = 0;
+    Time lastComplaint_ = 0;
     bool ended_ = false;
     bool finished_ = false;
 };
@@ -159,7 +170,7 @@ std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& 
         (unnamed(vehicle.wheelSensor) && !vehicle.wheelSensor.columns.empty()))
         throw Error(path.string(), "is a recording, but the vehicle file names no topic for a sensor",
                     "give each sensor its topic; cairn inspect lists them");
-    requireTopics(path, topics, progress);
+    requireTopics(path, topics, vehicle.gnss ? vehicle.gnss->topic : "", progress);
     return std::make_unique<RecordingSource>(path, vehicle, std::move(topics), progress);
 }
 

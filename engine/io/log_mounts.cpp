@@ -14,6 +14,10 @@ std::string bareFrame(std::string_view frame) {
     return std::string(frame.substr(frame.starts_with('/') ? 1 : 0));
 }
 
+bool isStaticTopic(std::string_view topic) {
+    return topic.ends_with("tf_static");
+}
+
 class FrameTree {
 public:
     void add(const FrameTransform& transform) { parents_[bareFrame(transform.child)] = transform; }
@@ -61,11 +65,13 @@ Frames readFrames(const std::filesystem::path& log, const std::vector<MountedSen
     std::optional<Time> start;
     std::size_t transforms = 0;
     const std::unique_ptr<MessageReader> reader = openMessages(log);
+    const std::vector<TopicInfo> indexed = reader->topics();
+    if (!indexed.empty() && std::ranges::none_of(indexed, isStaticTopic, &TopicInfo::name)) return frames;
     while (const std::optional<RawMessage> message = reader->next()) {
         if (!start) start = message->logTime;
         if (message->logTime - *start > kSearchSpan && !frames.ofSensor.empty()) break;
         try {
-            if (message->type == kTfType && message->topic.ends_with("tf_static"))
+            if (message->type == kTfType && isStaticTopic(message->topic))
                 for (const FrameTransform& transform : decodeTransforms(*message))
                     if (transform.T_parent_child.matrix().allFinite() && transforms++ < kMostTransforms)
                         frames.tree.add(transform);

@@ -84,6 +84,7 @@ struct MeasurementDecoder::State {
     std::vector<Route> routes = routesOf(vehicle);
     WheelDecoder wheels{vehicle};
     std::vector<Camera> cameras{vehicle.cameras.begin(), vehicle.cameras.end()};
+    BodyMotion motion;  // the latest, which carries a lidar point to the moment of an image
 
     template <typename Sample>
     static Sample stamped(Sample sample, const Route& route) {
@@ -92,10 +93,20 @@ struct MeasurementDecoder::State {
         return sample;
     }
 
-    ImuSample imu(const Route& route, const RawMessage& message) const {
+    WheelSample noted(const WheelSample& sample) {
+        const double speed = vehicle.wheels.speedScale * (sample.left + sample.right) / 2.0;
+        if (std::isfinite(speed)) motion.velocity.x() = speed;
+        return sample;
+    }
+
+    ImuSample imu(const Route& route, const RawMessage& message) {
         ImuSample sample = stamped(decodeImu(message), route);
-        if (sample.orientation && vehicle.imus[route.sensor].convention == ImuConvention::Ned)
+        const ImuSensor& sensor = vehicle.imus[route.sensor];
+        if (sample.orientation && sensor.convention == ImuConvention::Ned)
             sample.orientation = enuFromNed(*sample.orientation);
+        if (sample.angularVelocity && sample.angularVelocity->allFinite())
+            motion.angularVelocity = sensor.T_body_sensor.linear() *
+                                     sensor.gyroScale.cwiseProduct(*sample.angularVelocity - sensor.gyroBias);
         return sample;
     }
 
@@ -103,7 +114,7 @@ struct MeasurementDecoder::State {
         Scan points = stamped(decodePointCloud(message), route);
         for (const Camera& camera : cameras) {
             try {
-                camera.colour(points, vehicle.lidars[route.sensor].T_body_sensor);
+                camera.colour(points, vehicle.lidars[route.sensor].T_body_sensor, motion);
             } catch (const MalformedData&) {
                 // One spoilt image leaves one scan uncoloured; its geometry is still good.
             }
@@ -114,7 +125,8 @@ struct MeasurementDecoder::State {
     std::optional<Measurement> decode(const Route& route, const RawMessage& message) {
         switch (route.topic.role) {
             case SensorRole::Wheels:
-                if (const std::optional<WheelSample> sample = wheels.decode(message)) return stamped(*sample, route);
+                if (const std::optional<WheelSample> sample = wheels.decode(message))
+                    return stamped(noted(*sample), route);
                 break;
             case SensorRole::Imu:
                 return imu(route, message);

@@ -33,7 +33,7 @@ Track readAnyFormat(const fs::path& path, bool preferGeographic, const std::stri
     if (head.find("<gpx") != std::string::npos || head.find(":gpx ") != std::string::npos) return readGpxTrack(path);
     if (head.find("<kml") != std::string::npos || head.find("\"coordinates\"") != std::string::npos)
         throw Error(path.string(), "is KML or GeoJSON", "give the track as CSV, TUM, KITTI, NMEA or GPX");
-    return readTableTrack(path, preferGeographic);
+    return readTableTrack(path, preferGeographic, progress);
 }
 
 /// The tracks in a run folder are in the CRS that its summary states.

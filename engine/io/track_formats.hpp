@@ -6,7 +6,7 @@
 namespace cairn {
 
 /// CSV, TUM and KITTI. A table with both kinds of coordinates gives the geographic ones if `preferGeographic`.
-Track readTableTrack(const std::filesystem::path& path, bool preferGeographic);
+Track readTableTrack(const std::filesystem::path& path, bool preferGeographic, const Progress& progress);
 Track readNmeaTrack(const std::filesystem::path& path, const Progress& progress);
 Track readGpxTrack(const std::filesystem::path& path);
 Track readRecordedTrack(const std::filesystem::path& path, const std::string& topic, const Progress& progress);

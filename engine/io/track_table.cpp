@@ -83,18 +83,35 @@ Time timeIn(const TableReader& table, const TrackColumns& columns) {
     return fromSeconds(kGpsEpochLessLeapSeconds + week * 604'800.0) + fromSeconds(second);
 }
 
-TrackPoint pointIn(const TableReader& table, const TrackColumns& columns) {
-    const auto read = [&](const std::array<ScaledColumn, 3>& three) {
-        return Vec3(three[0].in(table), three[1].in(table), three[2].in(table));
+Vec3 vectorIn(const TableReader& table, const std::array<ScaledColumn, 3>& columns) {
+    return {columns[0].in(table), columns[1].in(table), columns[2].in(table)};
+}
+
+/// A yaw beyond a full turn may be in degrees, or in radians and unwrapped; only one of the two points along the track.
+bool seemToBeDegrees(const std::vector<Vec3>& angles, const Track& track) {
+    if (std::ranges::none_of(angles, [](const Vec3& rpy) { return std::abs(rpy.z()) > 2.0 * kPi + 0.01; }))
+        return false;
+    const auto agreement = [&](double factor) {
+        double sum = 0.0;
+        for (std::size_t i = 1; i < angles.size(); ++i) {
+            const Vec2 ahead(std::cos(factor * angles[i].z()), std::sin(factor * angles[i].z()));
+            if (ahead.allFinite())
+                sum += ahead.dot((track.points[i].position - track.points[i - 1].position).head<2>());
+        }
+        return sum;
     };
-    TrackPoint point{.position = read(columns.position)};
+    return agreement(radians(1.0)) > std::max(agreement(1.0), 0.5 * track.length());
+}
+
+TrackPoint pointIn(const TableReader& table, const TrackColumns& columns) {
+    TrackPoint point{.position = vectorIn(table, columns.position)};
     if (columns.quaternion[3].index) {
         const auto& [x, y, z, w] = columns.quaternion;
         point.orientation = Eigen::Quaterniond(w.in(table), x.in(table), y.in(table), z.in(table));
     } else if (columns.rpy[2].index) {
-        point.orientation = Eigen::Quaterniond(rotationFromRpy(read(columns.rpy)));
+        point.orientation = Eigen::Quaterniond(rotationFromRpy(vectorIn(table, columns.rpy)));
     }
-    if (const Vec3 spread = read(columns.covariance); spread.x() > 0.0)
+    if (const Vec3 spread = vectorIn(table, columns.covariance); spread.x() > 0.0)
         point.covariance = (Mat2() << spread.x(), spread.y(), spread.y(), spread.z()).finished();
     if (columns.status) point.status = lowerCase(table.text(*columns.status));
     return point;
@@ -135,7 +152,7 @@ Track readKitti(TableReader& table, const std::filesystem::path& path) {
 
 }  // namespace
 
-Track readTableTrack(const std::filesystem::path& path, bool preferGeographic) {
+Track readTableTrack(const std::filesystem::path& path, bool preferGeographic, const Progress& progress) {
     TableReader table(path);
     Track track;
     const std::size_t width = table.width();
@@ -152,11 +169,25 @@ Track readTableTrack(const std::filesystem::path& path, bool preferGeographic) {
         columns = numberedColumns(table, track);
     }
     track.timed = columns.time.has_value();
-    while (table.next()) {
+    const bool anglesLackUnit =
+        !columns.quaternion[3].index && columns.rpy[2].index && table.unit(*columns.rpy[2].index).empty();
+    std::vector<Vec3> angles;
+    std::size_t rows = 0;
+    for (; table.next(); ++rows) {
         TrackPoint point = pointIn(table, columns);
         if (!point.position.head<2>().allFinite()) continue;
+        if (anglesLackUnit) angles.push_back(vectorIn(table, columns.rpy));
         point.time = track.timed ? timeIn(table, columns) : static_cast<Time>(track.points.size()) * kSecond;
         track.points.push_back(std::move(point));
+    }
+    if (!track.points.empty() && rows > track.points.size())
+        progress.note(fmt::format("{}: {} of its {} rows have no position, and are left out", path.string(),
+                                  rows - track.points.size(), rows));
+    if (seemToBeDegrees(angles, track)) {
+        progress.note(path.string() +
+                      ": its yaw follows the track in degrees, not radians, so its angles are read as degrees");
+        for (std::size_t i = 0; i < angles.size(); ++i)
+            track.points[i].orientation = Eigen::Quaterniond(rotationFromRpy(angles[i] * radians(1.0)));
     }
     return track;
 }

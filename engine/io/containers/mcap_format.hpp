@@ -1,6 +1,6 @@
 #pragma once
 
-#include <zlib.h>
+#include <libdeflate.h>
 
 #include "engine/io/messages.hpp"
 
@@ -31,8 +31,9 @@ enum class Opcode : std::uint8_t {
     FirstPrivate = 0x80,
 };
 
+/// zlib's CRC-32 took a quarter of the time of a read (mcap_bench); libdeflate's uses carry-less multiplication.
 inline std::uint32_t checksum(ByteView bytes) {
-    return static_cast<std::uint32_t>(crc32_z(0, bytes.data(), bytes.size()));
+    return libdeflate_crc32(0, bytes.data(), bytes.size());
 }
 
 }  // namespace cairn::mcap

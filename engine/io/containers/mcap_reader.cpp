@@ -87,11 +87,13 @@ private:
                 return std::nullopt;
             case Opcode::Chunk:
                 if (!unwantedChunks_.contains(recordStart_)) openChunk(file_.view(content, header.length), true);
+                lastSound_ = recordStart_;
                 return std::nullopt;
             case Opcode::Schema:
             case Opcode::Channel:
             case Opcode::Message:
             case Opcode::Metadata:
+                lastSound_ = recordStart_;
                 return interpret(header.opcode, file_.view(content, header.length));
             case Opcode::MessageIndex:
                 return std::nullopt;
@@ -174,8 +176,10 @@ private:
     }
 
     /// Messages are sought only in a file that has them outside chunks, lest those of a damaged chunk be found.
-    std::optional<std::uint64_t> findRecordAfter(std::uint64_t offset) {
-        for (++offset; offset + kRecordHeaderBytes <= file_.size(); ++offset) {
+    /// The search starts behind the fault, since a wrong length may have jumped over sound records.
+    std::optional<std::uint64_t> findSoundRecord() {
+        for (std::uint64_t offset = lastSound_ + 1; offset + kRecordHeaderBytes <= file_.size(); ++offset) {
+            if (offset == recordStart_) continue;
             const RecordHeader header = headerAt(offset);
             if (header.opcode == Opcode::Chunk && startsChunk(offset, header)) return offset;
             if (header.opcode == Opcode::Message && !chunked_ && startsMessage(offset, header)) return offset;
@@ -184,9 +188,9 @@ private:
     }
 
     void recover(const std::string& cause) {
-        if (const std::optional<std::uint64_t> resume = findRecordAfter(recordStart_)) {
+        if (const std::optional<std::uint64_t> resume = findSoundRecord()) {
             addGap({latest_, damagedAt(recordStart_, cause)});
-            position_ = *resume;
+            position_ = lastSound_ = *resume;
             return;
         }
         finished_ = true;
@@ -259,6 +263,7 @@ private:
     CdrReader chunk_ = CdrReader::packed({});
     std::uint64_t position_ = kMagic.size();
     std::uint64_t recordStart_ = 0;
+    std::uint64_t lastSound_ = 0;
     Time latest_ = 0;
     bool hasFooter_ = false;
     bool chunked_ = false;

@@ -1,7 +1,12 @@
+#include <fcntl.h>
 #include <sqlite3.h>
+#include <sys/mman.h>
+#include <unistd.h>
 
 #include "engine/base/error.hpp"
+#include "engine/io/cdr.hpp"
 #include "engine/io/containers/containers.hpp"
+#include "engine/io/file_signature.hpp"
 
 namespace cairn {
 namespace {
@@ -20,12 +25,37 @@ std::string uriOf(const std::filesystem::path& path) {
     return std::filesystem::exists(path.string() + "-wal") ? uri : uri + "?immutable=1";
 }
 
+/// SQLite pads a page that was cut short with zeros, which would pass for data. Such a file is therefore mapped into
+/// memory without that page; the result keeps the mapping alive.
+std::shared_ptr<void> hideTornPage(sqlite3* database, const std::filesystem::path& path) {
+    constexpr std::size_t kPageSizeAt = 16;
+    constexpr std::size_t kJournalModeAt = 18;
+    const std::string head = readHead(path, 100);
+    if (head.size() < 100) return nullptr;
+    const std::size_t stated = loadValue<std::uint16_t>(bytesOf(head).data() + kPageSizeAt, true);
+    const std::size_t page = stated <= 1 ? 65'536 : stated;
+    const std::size_t size = std::filesystem::file_size(path);
+    if (size % page == 0) return nullptr;
+
+    const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
+    void* mapped = ::mmap(nullptr, size, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_NORESERVE, descriptor, 0);
+    ::close(descriptor);
+    if (mapped == MAP_FAILED)
+        throw Error(path.string(), "is cut short and cannot be mapped into memory", "copy it to a local disk");
+    auto* bytes = static_cast<unsigned char*>(mapped);
+    bytes[kJournalModeAt] = bytes[kJournalModeAt + 1] = 1;  // a database in memory has no write-ahead log
+    const auto whole = static_cast<sqlite3_int64>(size - size % page);
+    sqlite3_deserialize(database, "main", bytes, whole, whole, SQLITE_DESERIALIZE_READONLY);
+    return {mapped, [size](void* start) { ::munmap(start, size); }};
+}
+
 class Rosbag2Reader final : public MessageReader {
 public:
     Rosbag2Reader(const std::filesystem::path& path, MessageFilter filter) : path_(path), filter_(std::move(filter)) {
         sqlite3* opened = nullptr;
         sqlite3_open_v2(uriOf(path).c_str(), &opened, SQLITE_OPEN_READONLY | SQLITE_OPEN_URI, nullptr);
         database_.reset(opened);
+        mapping_ = hideTornPage(opened, path);
         // A view could compute without end, and a file shorter than its header says still has rows worth reading.
         sqlite3_db_config(opened, SQLITE_DBCONFIG_ENABLE_VIEW, 0, nullptr);
         sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
@@ -81,6 +111,7 @@ private:
 
     std::filesystem::path path_;
     MessageFilter filter_;
+    std::shared_ptr<void> mapping_;
     Database database_{nullptr, &sqlite3_close};
     Statement messages_{nullptr, &sqlite3_finalize};
     StoredChannels channels_;
