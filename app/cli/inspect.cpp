@@ -3,7 +3,9 @@
 #include "app/cli/print_json.hpp"
 #include "app/cli/source_flags.hpp"
 #include "engine/base/files.hpp"
+#include "engine/io/file_signature.hpp"
 #include "engine/io/log.hpp"
+#include "engine/io/text.hpp"
 
 namespace cairn::cli {
 namespace {
@@ -20,12 +22,11 @@ std::string shown(const Json& value) {
     return fmt::format("{}", fmt::join(parts, ", "));
 }
 
-void printQuestion(const Question& question) {
+void printQuestion(const Question& question, bool hasCrs) {
     if (question.assumed)
         fmt::print("Assumed: {} {}, since {}\n", question.flag(), *question.assumed, question.text);
     else
-        fmt::print("Open: {}; say {} {}\n", question.text, question.flag(),
-                   question.choices.empty() ? "EPSG:N" : fmt::format("{}", fmt::join(question.choices, " or ")));
+        fmt::print("Open: {}; {}\n", question.text, question.remedy(hasCrs));
 }
 
 void printLog(const LogInfo& info) {
@@ -39,6 +40,18 @@ void printLog(const LogInfo& info) {
         fmt::print("\n");
     }
     if (!info.gaps.empty()) fmt::print("Damaged stretches: {}; --json lists them\n", info.gaps.size());
+}
+
+/// Any other text is tried as a table; what a table's reader says of it helps only if it was meant to be one.
+LogInfo inspectAsLog(const std::filesystem::path& path, const Progress& progress) {
+    try {
+        return inspectLog(path, progress);
+    } catch (const Error&) {
+        const bool meantAsLog =
+            isRecording(path) || std::filesystem::is_directory(path) || lowerCase(path.extension().string()) == ".csv";
+        if (meantAsLog || foreignFormatError(path)) throw;
+        throw Error(path.string(), "is no raster, point cloud, site or log", "give one in a format that the docs list");
+    }
 }
 
 class Inspect : public Command {
@@ -56,7 +69,7 @@ public:
         if (!at_.empty() && kind != MapFileKind::Raster)
             throw UsageError("--at", path_.string() + " is no raster", "for a site, use 'cairn map sample'");
         if (kind) return inspectMap(progress);
-        const LogInfo info = inspectLog(path_, progress);
+        const LogInfo info = inspectAsLog(path_, progress);
         json_ ? printJson(toJson(info)) : printLog(info);
     }
 
@@ -70,7 +83,7 @@ private:
         if (json_) return printJson(json);
         for (const auto& [name, value] : json.items())
             if (name != "questions" && name != "crs_wkt") fmt::print("{:16}{}\n", name, shown(value));
-        std::ranges::for_each(info.questions, printQuestion);
+        for (const Question& question : info.questions) printQuestion(question, info.crs.has_value());
     }
 
     std::filesystem::path path_;

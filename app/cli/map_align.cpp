@@ -90,9 +90,7 @@ private:
     }
 
     void undo(const Site& site) {
-        // Only what moved together goes back together.
         const std::vector<std::string> history = site.alignmentHistory(layers_.front());
-        std::erase_if(layers_, [&](const std::string& layer) { return site.alignmentHistory(layer) != history; });
         if (!dryRun_) undoAlignment(path_, layers_);
         if (!history.empty()) text_ += fmt::format("{}: {}\n", dryRun_ ? "Would undo" : "Undone", history.back());
     }

@@ -51,7 +51,9 @@ Site shiftLayers(const fs::path& site, const std::vector<std::string>& layers, c
 
 Site undoAlignment(const fs::path& site, const std::vector<std::string>& layers) {
     SiteEditor editor = SiteEditor::open(site);
-    for (const std::string& name : layers) editor.undoAlignment(name);
+    const Site before = editor.site();
+    for (const std::string& name : layers)
+        if (before.alignmentHistory(name) == before.alignmentHistory(layers.front())) editor.undoAlignment(name);
     return editor.commit();
 }
 

@@ -14,6 +14,7 @@ inline const std::string kStoredCloud = "cloud";
 Site shiftLayers(const std::filesystem::path& site, const std::vector<std::string>& layers, const Vec3& shift,
                  const std::string& reason = "typed offset");
 
+/// Takes back the latest alignment of the first layer, and of those of the others that have moved along with it.
 Site undoAlignment(const std::filesystem::path& site, const std::vector<std::string>& layers);
 
 /// `layer`, and the layers that were made from the same files and so should move with it.

@@ -114,6 +114,19 @@ void requireSourcesOutside(const BuildOptions& options) {
             throw Error(source.path.string(), "lies within the site that is to be replaced", "choose another output");
 }
 
+/// Told before the work starts, while the user can still stop it.
+void warnOfWhatIsReplaced(const fs::path& output, const Progress& progress) {
+    try {
+        const Site old = Site::open(output);
+        const auto isLearned = [](const std::string& name) { return name.starts_with("models/"); };
+        const auto isAligned = [&](const std::string& name) { return !old.alignmentHistory(name).empty(); };
+        if (std::ranges::any_of(old.attachmentNames(), isLearned) || std::ranges::any_of(old.layerNames(), isAligned))
+            progress.note(output.string() + " is being replaced, with its alignments and what was trained on it");
+    } catch (const Error&) {
+        // There is no site there, or none that could be used.
+    }
+}
+
 }  // namespace
 
 BuildEstimate estimateSite(const BuildOptions& options, const Progress& progress) {
@@ -124,6 +137,7 @@ Site buildSite(const BuildOptions& options, const Progress& progress) {
     BuildPlan plan = BuildPlan::make(options, progress);
     requireSourcesOutside(options);
     SiteEditor editor = SiteEditor::create(options.output, plan.crs, plan.bounds);
+    warnOfWhatIsReplaced(options.output, progress);
     announce(estimateOf(plan), progress);
 
     editor.setVerticalDatum(plan.verticalDatum);

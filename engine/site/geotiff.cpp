@@ -24,6 +24,18 @@ GDALColorInterp colourOf(const std::string& band) {
     return band == "blue" ? GCI_BlueBand : GCI_Undefined;
 }
 
+/// A file within a site that is being written is known to the user by where it will be.
+std::string withoutStaging(const fs::path& path) {
+    const std::string prefix = ".partial-";
+    fs::path shown;
+    for (const fs::path& part : path) {
+        const std::string name = part.string();
+        const std::size_t start = name.starts_with(prefix) ? name.find_first_not_of("0123456789-", prefix.size()) : 0;
+        shown /= name.substr(std::min(start, name.size()));
+    }
+    return shown.string();
+}
+
 /// Writes tiles and, from the same cells while they are in memory, their overviews.
 /// Bytes have no NaN, so they get an alpha band, after the others.
 class PyramidWriter {
@@ -155,7 +167,7 @@ void writeGeoTiff(const fs::path& path, const Grid& grid, const TileSource& tile
                   const std::vector<std::string>& bands, Storage storage, const Progress& progress) {
     if (grid.size() == 0 || bands.empty()) throw Error(path.string(), "would hold no cells", "choose a larger area");
     StagedPath staged = StagedPath::file(path);
-    PyramidWriter writer(staged.path(), path.string(), grid, crs, bands, storage);
+    PyramidWriter writer(staged.path(), withoutStaging(path), grid, crs, bands, storage);
     const int across = tilesAlong(grid.columns);
     const int count = across * tilesAlong(grid.rows);
     const std::string stage = "Writing " + path.stem().string();

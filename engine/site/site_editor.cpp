@@ -6,6 +6,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include <csignal>
 #include <thread>
 
 #include "engine/base/files.hpp"
@@ -87,6 +88,23 @@ void removeUnusedFiles(const fs::path& site, const Manifest& manifest) {
     }
 }
 
+/// A build that was killed leaves a hidden folder of perhaps gigabytes, named ".partial-PID-N-SITE" by StagedPath.
+void removeKilledBuilds(const fs::path& staged) {
+    const auto parts = [](const fs::path& path) -> std::pair<int, std::string> {
+        const std::string name = path.filename().string();
+        int process = 0;
+        int site = 0;
+        std::sscanf(name.c_str(), ".partial-%9d-%*9d-%n", &process, &site);
+        return {site > 0 ? process : 0, name.substr(static_cast<std::size_t>(site))};
+    };
+    std::error_code ignored;
+    for (const fs::directory_entry& entry : fs::directory_iterator(staged.parent_path(), ignored)) {
+        const auto [process, site] = parts(entry.path());
+        if (process > 0 && site == parts(staged).second && ::kill(process, 0) != 0 && errno == ESRCH)
+            fs::remove_all(entry.path(), ignored);
+    }
+}
+
 /// Lets QGIS and GDAL show a layer where alignment has put it. Cairn itself reads only site.json.
 void writeSidecar(const fs::path& site, const Placement& placement) {
     const fs::path path = site / (placement.file.name + kSidecar);
@@ -165,8 +183,10 @@ SiteEditor SiteEditor::open(const fs::path& site) {
 SiteEditor SiteEditor::create(const fs::path& site, const Crs& crs, const Bounds& bounds) {
     if (!(bounds.width() > 0.0 && bounds.height() > 0.0))
         throw Error(site.string(), "would cover no ground", "give bounds as west, south, east, north");
-    return SiteEditor(std::make_unique<State>(
-        State{site, nullptr, StagedPath::folder(site, kManifestFile), Manifest{crs.wkt(), bounds}, crs}));
+    StagedPath staged = StagedPath::folder(site, kManifestFile);
+    removeKilledBuilds(staged.path());
+    return SiteEditor(
+        std::make_unique<State>(State{site, nullptr, std::move(staged), Manifest{crs.wkt(), bounds}, crs}));
 }
 
 Site SiteEditor::site() const {

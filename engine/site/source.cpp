@@ -51,6 +51,11 @@ std::string Question::flag() const {
     return "--nodata";
 }
 
+std::string Question::remedy(bool hasCrs) const {
+    if (topic != Topic::Crs) return fmt::format("say {} {}", flag(), fmt::join(choices, " or "));
+    return hasCrs ? "say --source-crs EPSG:N with --override-crs" : "say --source-crs EPSG:N, or local if it has none";
+}
+
 void answer(SourceFile& source, Question::Topic topic, const std::string& text) {
     switch (topic) {
         case Question::Topic::Crs:

@@ -37,6 +37,8 @@ struct Question {
 
     /// The flag of `map build` that settles it.
     std::string flag() const;
+    /// What to type, for a file that has or has not a CRS so far.
+    std::string remedy(bool hasCrs) const;
 };
 
 /// Records an answer, typed as on the command line, in `source`. Throws a UsageError if it makes no sense.

@@ -149,13 +149,19 @@ Words judgeBands(const std::vector<BandTag>& tags, const CellSample& sample, std
 
 std::optional<double> judgeImageNoData(std::optional<double> tagged, bool masked, const std::vector<int>& colours,
                                        const CellSample& sample, std::vector<Question>& questions) {
+    const auto has = [&](std::size_t i, float value) {
+        return std::ranges::all_of(colours,
+                                   [&](int band) { return sample.bands[static_cast<std::size_t>(band)][i] == value; });
+    };
     const auto shareOfBorder = [&](float value) {
-        const auto hasValue = [&](std::size_t i) {
-            return sample.onBorder[i] && std::ranges::all_of(colours, [&](int band) {
-                       return sample.bands[static_cast<std::size_t>(band)][i] == value;
-                   });
-        };
-        return shareOf(sample, hasValue) / shareOf(sample, [&](std::size_t i) { return sample.onBorder[i]; });
+        return shareOf(sample, [&](std::size_t i) { return sample.onBorder[i] && has(i, value); }) /
+               shareOf(sample, [&](std::size_t i) { return sample.onBorder[i]; });
+    };
+    // A collar is in one piece, while shadows and glints are scattered.
+    const auto isSolid = [&](float value) {
+        return shareOf(sample, [&](std::size_t i) {
+                   return has(i, value) && (sample.onBorder[i] || (i > 0 && has(i - 1, value)));
+               }) > 0.8 * shareOf(sample, [&](std::size_t i) { return has(i, value); });
     };
     if (tagged == 255.0 && (masked || shareOfBorder(255.0F) < 0.005)) {
         questions.push_back(
@@ -166,7 +172,7 @@ std::optional<double> judgeImageNoData(std::optional<double> tagged, bool masked
     // Snow and glare are white too, so white needs more evidence than black.
     for (const auto& [value, least] : {std::pair{0.0F, 0.02}, {255.0F, 0.3}, {-9999.0F, 0.001}, {65535.0F, 0.02}}) {
         const double share = shareOfBorder(value);
-        if (share < least) continue;
+        if (share < least || !isSolid(value)) continue;
         questions.push_back(
             noDataQuestion(fmt::format("it tags no nodata, but {:.0f} % of its border is {}", 100.0 * share, value),
                            fmt::format("{}", value), "none"));

@@ -90,13 +90,8 @@ RasterFile openSettled(const SourceFile& source, const Progress& progress) {
     const std::string name = source.path.string();
     if (!file.facts().T_crs_pixel)
         throw Error(name, "does not say where it lies", "put its world file (.wld, .jgw, .pgw or .tfw) beside it");
-    for (const Question& question : file.facts().questions) {
-        if (question.assumed) continue;
-        std::string remedy = fmt::format("say {} {}", question.flag(), fmt::join(question.choices, " or "));
-        if (question.topic == Question::Topic::Crs)
-            remedy += file.facts().crs ? "EPSG:N with --override-crs" : "EPSG:N, or local if it has none";
-        throw Error(name, question.text, remedy);
-    }
+    for (const Question& question : file.facts().questions)
+        if (!question.assumed) throw Error(name, question.text, question.remedy(file.facts().crs.has_value()));
     for (const Question& question : file.facts().questions)
         progress.note(fmt::format("{}: {}; taking {} {}", name, question.text, question.flag(), *question.assumed));
     if (file.isPaletted()) progress.note(name + ": has a palette; if it shows classes, a camera will not match it");
@@ -111,7 +106,7 @@ Mosaic::Mosaic(std::vector<RasterFile> files, Crs target, const Progress& progre
 
 void Mosaic::shareBandsAndStretches(const Progress& progress) {
     bands_ = files_.front().bands();
-    std::optional<std::array<Stretch, 2>> widest;
+    std::optional<std::array<ContrastStretch, 2>> widest;
     for (const RasterFile& file : files_) {
         const std::vector<std::string> own = file.bands();
         const auto lacks = [&](const std::string& band) { return std::ranges::count(own, band) == 0; };
@@ -131,7 +126,7 @@ void Mosaic::shareBandsAndStretches(const Progress& progress) {
     }
     if (!widest) return;
     for (RasterFile& file : files_) file.stretches = *widest;
-    if (const Stretch& visible = widest->front(); visible.white != 255.0F)
+    if (const ContrastStretch& visible = widest->front(); visible.white != 255.0F)
         progress.note(
             fmt::format("The image's values from {:g} to {:g} become 0 to 255", visible.black, visible.white));
 }

@@ -159,7 +159,7 @@ Raster RasterFile::readColours(const PixelWindow& window, const Grid& grid, cons
     }
     if (facts_.dataType == "Byte") return colours;
     for (int band = 0; band < colours.bands; ++band) {
-        const Stretch& stretch = stretches[wanted[static_cast<std::size_t>(band)] == "nir" ? 1 : 0];
+        const ContrastStretch& stretch = stretches[wanted[static_cast<std::size_t>(band)] == "nir" ? 1 : 0];
         auto cells = cellsOf(colours, band);
         cells =
             (cells.abs() < 1e30F)

@@ -18,7 +18,7 @@ struct PixelWindow {
 };
 
 /// The raw values that become 0 and 255.
-struct Stretch {
+struct ContrastStretch {
     float black = 0.0F;
     float white = 255.0F;
 };
@@ -65,7 +65,7 @@ public:
     void close() { dataset_.reset(); }
 
     /// For visible light and for near infrared. The tiles of a mosaic must share theirs.
-    std::array<Stretch, 2> stretches;
+    std::array<ContrastStretch, 2> stretches;
 
 private:
     void* dataset();

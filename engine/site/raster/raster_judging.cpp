@@ -187,7 +187,7 @@ void RasterFile::judgeStretches(const CellSample& sample) {
     for (std::size_t kind = 0; kind < values.size(); ++kind) {
         if (values[kind].empty()) continue;
         // Black stays at zero where it can, so that the ratios of the bands are kept.
-        const Stretch found{std::min(0.0F, quantile(values[kind], 0.001)), quantile(values[kind], 0.999)};
+        const ContrastStretch found{std::min(0.0F, quantile(values[kind], 0.001)), quantile(values[kind], 0.999)};
         const bool holdsBytes = std::ranges::all_of(
             values[kind], [](float value) { return value >= 0.0F && value <= 255.0F && value == std::round(value); });
         if (!holdsBytes && found.white > found.black) stretches[kind] = found;
