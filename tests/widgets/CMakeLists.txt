@@ -1,3 +1,5 @@
 cairn_add_tests(studio_tests . LAUNCHER xvfb-run -a -s "-screen 0 1600x1000x24")
-target_link_libraries(studio_tests PRIVATE cairn_widgets)
+find_package(Qt6 REQUIRED COMPONENTS Network)
+target_link_libraries(studio_tests PRIVATE cairn_widgets Qt6::Network)
 target_precompile_headers(studio_tests PRIVATE ${CAIRN_QT_HEADERS} <QSignalSpy> <QAbstractItemModelTester>)
+add_dependencies(studio_tests cairn-studio)
