@@ -104,10 +104,10 @@ OnboardProcess::OnboardProcess(const std::filesystem::path& site, const std::fil
     if (!flags.contains("--listen"))
         arguments << "--listen"
                   << "127.0.0.1:0";
+    process_.setProcessChannelMode(QProcess::ForwardedErrorChannel);
     process_.start(toQt(cairnProgram()), arguments + flags);
     while (!process_.canReadLine()) {
-        if (!process_.waitForReadyRead(180'000))
-            throw std::runtime_error(process_.readAllStandardError().toStdString());
+        if (!process_.waitForReadyRead(180'000)) throw std::runtime_error("cairn onboard did not listen");
     }
     url_ = QString::fromUtf8(process_.readLine()).trimmed().section(' ', -1);
 }

@@ -1,6 +1,7 @@
 #include "widgets/common/row_model.hpp"
 
 #include <QHeaderView>
+#include <QStyledItemDelegate>
 
 #include "widgets/common/text.hpp"
 
@@ -10,6 +11,19 @@ namespace {
 QVariant alignmentOf(const Column& column) {
     return ((column.numeric ? Qt::AlignRight : Qt::AlignLeft) | Qt::AlignVCenter).toInt();
 }
+
+class WrappingDelegate : public QStyledItemDelegate {
+public:
+    explicit WrappingDelegate(QTreeView* table) : QStyledItemDelegate(table), table_(table) {}
+
+    QSize sizeHint(const QStyleOptionViewItem& option, const QModelIndex& index) const override {
+        const QRect room(0, 0, std::max(table_->columnWidth(index.column()) - 12, 40), 1000);
+        return option.fontMetrics.boundingRect(room, Qt::TextWordWrap, index.data().toString()).size() + QSize(0, 6);
+    }
+
+private:
+    QTreeView* table_;
+};
 
 }  // namespace
 
@@ -98,6 +112,15 @@ QTreeView* makeTable(RowModel* model, const char* name, int wide) {
     header->setSectionResizeMode(QHeaderView::ResizeToContents);
     header->setSectionResizeMode(wide, QHeaderView::Stretch);
     return view;
+}
+
+void wrapColumn(QTreeView* table, int column) {
+    table->setUniformRowHeights(false);
+    table->setWordWrap(true);
+    table->setVerticalScrollMode(QAbstractItemView::ScrollPerPixel);
+    table->setItemDelegateForColumn(column, new WrappingDelegate(table));
+    QObject::connect(table->header(), &QHeaderView::sectionResized, table, &QTreeView::doItemsLayout,
+                     Qt::QueuedConnection);
 }
 
 }  // namespace cairn::ui

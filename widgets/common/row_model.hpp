@@ -52,5 +52,7 @@ private:
 
 /// A flat list that owns its model. The column `wide` takes the room that the others leave.
 QTreeView* makeTable(RowModel* model, const char* name, int wide);
+/// Lets the rows grow, so that sentences in this column show whole.
+void wrapColumn(QTreeView* table, int column);
 
 }  // namespace cairn::ui

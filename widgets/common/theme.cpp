@@ -2,7 +2,8 @@
 
 #include <QApplication>
 #include <QFile>
-#include <QStyleFactory>
+#include <QProxyStyle>
+#include <QStyleOption>
 #include <span>
 
 namespace cairn::ui {
@@ -42,6 +43,26 @@ Theme& currentTheme() {
     static Theme current = lightTheme();
     return current;
 }
+
+/// Fusion outlines check boxes in a darker shade of the window, which a dark window does not have.
+class StudioStyle : public QProxyStyle {
+public:
+    StudioStyle() : QProxyStyle("Fusion") {}
+
+    void drawPrimitive(PrimitiveElement element, const QStyleOption* option, QPainter* painter,
+                       const QWidget* widget) const override {
+        QProxyStyle::drawPrimitive(element, option, painter, widget);
+        const bool round = element == PE_IndicatorRadioButton;
+        if (theme().appearance != Appearance::Dark || (!round && element != PE_IndicatorCheckBox)) return;
+        const QRectF box = QRectF(option->rect).adjusted(0.5, 0.5, -0.5, -0.5);
+        painter->save();
+        painter->setRenderHint(QPainter::Antialiasing);
+        painter->setPen(option->state.testFlag(State_Enabled) ? theme().muted : theme().border);
+        painter->setBrush(Qt::NoBrush);
+        round ? painter->drawEllipse(box) : painter->drawRect(box);
+        painter->restore();
+    }
+};
 
 QPalette paletteOf(const Theme& colours) {
     QPalette palette(colours.panel, colours.window);
@@ -123,7 +144,7 @@ const Theme& theme() {
 
 void applyTheme(Appearance appearance) {
     currentTheme() = appearance == Appearance::Dark ? darkTheme() : lightTheme();
-    if (qApp->styleSheet().isEmpty()) QApplication::setStyle(QStyleFactory::create("Fusion"));
+    if (qApp->styleSheet().isEmpty()) QApplication::setStyle(new StudioStyle);
     QApplication::setPalette(paletteOf(theme()));
     qApp->setStyleSheet(styleSheetOf(theme()));
 }

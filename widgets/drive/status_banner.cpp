@@ -104,7 +104,9 @@ void StatusBanner::paintEvent(QPaintEvent*) {
     const Colours colours = coloursOf(content_.status);
     painter.setFont(scaledFont(scale_));
     const double textLeft = 0.95 * height();
-    const double block = std::max(341.0, textLeft + painter.fontMetrics().horizontalAdvance(content_.headline) + 22.0);
+    const double block = 341.0;  // as wide as the side panel is at first
+    const double fitting = (block - textLeft - 14.0) / painter.fontMetrics().horizontalAdvance(content_.headline);
+    if (fitting < 1.0) painter.setFont(scaledFont(fitting * scale_));
     painter.fillRect(rect(), theme().panel);
     painter.fillRect(QRectF(0, height() - 1, width(), 1), theme().border);
     painter.fillRect(QRectF(0, 0, block, height()), colours.fill);

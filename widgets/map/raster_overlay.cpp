@@ -142,7 +142,11 @@ private:
     void draw(QPainter& painter, const MapTransform& view, const TileKey& key) {
         const QRectF place = placeOf(key, view);
         if (failed_.contains(key)) {
-            painter.fillRect(place & view.toScreen(grid_.bounds()), QBrush(ink::kRefused, Qt::DiagCrossPattern));
+            const QRectF box = place & view.toScreen(grid_.bounds());
+            painter.fillRect(box, ink::kPlate);
+            painter.setPen(QPen(ink::kRefused, 1.5));
+            painter.drawRect(box);
+            painter.drawLines(QList<QLineF>{{box.topLeft(), box.bottomRight()}, {box.topRight(), box.bottomLeft()}});
             return;
         }
         // Until a tile comes, part of a coarser one stands in, or else the finer ones.
@@ -263,7 +267,7 @@ std::vector<LegendEntry> RasterOverlay::legend() const {
     std::vector<LegendEntry> entries;
     if (!failure().isEmpty()) {
         entries.push_back(
-            {QCoreApplication::translate("Map", "Could not be read"), ink::kRefused, LegendEntry::Mark::Hatch});
+            {QCoreApplication::translate("Map", "Could not be read"), ink::kRefused, LegendEntry::Mark::Cross});
     }
     if (style_.label.isEmpty()) return entries;
     if (style_.kind == RasterStyle::Kind::Values) entries.push_back({.label = style_.label, .scale = style_.scale});

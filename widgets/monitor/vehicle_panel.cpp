@@ -36,7 +36,9 @@ VehiclePanel::VehiclePanel()
     auto* tabs = new QTabWidget;
     tabs->setObjectName("monitorTabs");
     tabs->addTab(pageOf({makeTable(cues_, "cues", 1), makeTable(sensors_, "sensors", 1)}), tr("Health"));
-    tabs->addTab(pageOf({makeTable(eventRows_, "liveEvents", 1)}), tr("Events"));
+    QTreeView* eventList = makeTable(eventRows_, "liveEvents", 1);
+    wrapColumn(eventList, 1);
+    tabs->addTab(pageOf({eventList}), tr("Events"));
 
     auto* column = new QVBoxLayout(this);
     column->setContentsMargins(0, 4, 0, 0);
@@ -104,14 +106,23 @@ void VehiclePanel::display(const LiveDrive& drive, bool live) {
     // No view may ask for a row that is about to go.
     if (drive.health.cues.size() < health_.cues.size()) cues_->reset(0);
     if (drive.health.sensors.size() < health_.sensors.size()) sensors_->reset(0);
-    if (drive.events.size() < events_.size()) eventRows_->reset(0);
+
     health_ = drive.health;
-    events_ = drive.events;
-    start_ = drive.track.empty() ? (events_.empty() ? 0 : events_.front().time) : drive.track.front().time;
+
     live_ = live;
     cues_->refresh(health_.cues.size());
     sensors_->refresh(health_.sensors.size());
-    eventRows_->refresh(events_.size());
+    showEvents(drive);
+}
+
+void VehiclePanel::showEvents(const LiveDrive& drive) {
+    const auto newest = [](const std::vector<Event>& events) { return events.empty() ? 0 : events.back().time; };
+    const Time start = drive.track.empty() ? newest(drive.events) : drive.track.front().time;
+    if (drive.events.size() == events_.size() && newest(drive.events) == newest(events_) && start == start_) return;
+    eventRows_->reset(0);
+    events_ = drive.events;
+    start_ = start;
+    eventRows_->reset(events_.size());
 }
 
 Cell VehiclePanel::unlessStale(Cell cell) const {

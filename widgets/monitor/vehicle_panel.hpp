@@ -32,6 +32,7 @@ Q_SIGNALS:
     void commanded(const cairn::OperatorCommand& command);
 
 private:
+    void showEvents(const LiveDrive& drive);
     QWidget* makeCommands();
     QDoubleSpinBox* makeSigmaBox(const char* name, const QString& unit, double value, double most);
     Cell cueCell(std::size_t row, int column) const;

@@ -86,7 +86,7 @@ ReviewPanel::ReviewPanel()
     };
     const auto goToEvent = [this](std::size_t row) { Q_EMIT momentChosen(run_->run.events()[row].time); };
     QTreeView* eventList = makeList(events_, "events", 1, goToEvent);
-    eventList->setWordWrap(true);
+    wrapColumn(eventList, 1);
     tabs_->setObjectName("reviewTabs");
     tabs_->addTab(makeSummaryPage(), tr("Summary"));
     tabs_->addTab(pageOf(makeList(worst_, "worstMoments", 1, goToWorst)), tr("Worst"));

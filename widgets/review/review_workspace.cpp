@@ -39,11 +39,11 @@ std::vector<TrackOverlay::Point> lineOf(const Track& track, const QColor& colour
     return points;
 }
 
-/// Reaches a round figure that all but the worst moments stay below.
+/// Reaches a round figure that all but the worst moments stay below. A good run does not reach red.
 ColourScale scaleFor(std::vector<double> metres) {
     std::erase_if(metres, [](double value) { return !std::isfinite(value); });
-    const double high = metres.empty() ? 1.0 : quantile(std::move(metres), 0.9);
-    return {Ramp::Diverging, 0.0, roundStep(std::max(high, 0.1)), "m"};
+    const double high = metres.empty() ? 1.0 : quantile(std::move(metres), 0.95);
+    return {Ramp::Diverging, 0.0, roundStep(std::max(high, 2.0)), "m"};
 }
 
 }  // namespace
