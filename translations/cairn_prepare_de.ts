@@ -447,10 +447,6 @@
         <translation>Noch nicht erstellt</translation>
     </message>
     <message>
-        <source>Drop files on the window, or add them here: GeoTIFF and other rasters, LAS, LAZ, PLY or PCD. Imagery with an elevation model serves best; any one of them will do.</source>
-        <translation>Ziehen Sie Dateien ins Fenster oder fügen Sie sie hier hinzu: GeoTIFF und andere Raster, LAS, LAZ, PLY oder PCD. Am besten sind Luftbild und Höhenmodell zusammen; eine Datei genügt.</translation>
-    </message>
-    <message>
         <source>Rebuild site</source>
         <translation>Neu erstellen</translation>
     </message>
@@ -498,12 +494,24 @@
         <source>Unpacking the site</source>
         <translation>Entpacken des Gebiets</translation>
     </message>
+    <message>
+        <source>Cairn reads GeoTIFF and other rasters, and LAS, LAZ, PLY or PCD clouds. Imagery with an elevation model serves best; any one of them will do.</source>
+        <translation>Cairn liest GeoTIFF und andere Raster sowie Punktwolken in LAS, LAZ, PLY oder PCD. Am besten sind Luftbild und Höhenmodell zusammen; eine Datei genügt.</translation>
+    </message>
 </context>
 <context>
     <name>cairn::ui::ImportTool</name>
     <message>
         <source>Drag a box round the part to keep. Esc cancels.</source>
         <translation>Ziehen Sie einen Rahmen um den Teil, der bleiben soll. Esc bricht ab.</translation>
+    </message>
+    <message>
+        <source>The files appear here once their place is known</source>
+        <translation>Die Dateien erscheinen hier, sobald ihre Lage bekannt ist</translation>
+    </message>
+    <message>
+        <source>Drop imagery, elevation models and point clouds here</source>
+        <translation>Luftbilder, Höhenmodelle und Punktwolken hierher ziehen</translation>
     </message>
 </context>
 <context>

@@ -52,8 +52,10 @@ std::optional<std::filesystem::path> firstOf(const std::vector<std::filesystem::
 }  // namespace
 
 void addHeading(QBoxLayout& column, const QString& text) {
-    column.addSpacing(8);
-    column.addWidget(makeLabel(text, Role::Heading));
+    QLabel* heading = makeLabel(text, Role::Heading);
+    heading->setIndent(0);
+    column.addSpacing(4);
+    column.addWidget(heading);
 }
 
 QFormLayout* addForm(QBoxLayout& column) {

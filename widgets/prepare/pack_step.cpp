@@ -49,7 +49,7 @@ PackStep::PackStep(Shell& shell, const PlanStep& plan)
       plan_(plan) {
     addContents();
     addLink();
-    outcome_ = addRemark(body(), "packOutcome");
+    outcome_ = addVerdict("packOutcome");
     connect(addMainButton(tr("Pack into a file…"), "packSite"), &QPushButton::clicked, this, &PackStep::packToFile);
     connect(&document(), &Document::siteChanged, this, [this] { redressMap(); });
 }

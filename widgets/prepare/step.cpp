@@ -11,6 +11,7 @@ Step::Step(Shell& shell, const char* name, QString title, const QString& purpose
       need_(makeLabel({}, Role::Warning)),
       content_(new QWidget),
       body_(new QVBoxLayout(content_)),
+      footer_(new QVBoxLayout),
       actions_(new QWidget),
       next_(makeButton({}, "next")) {
     setObjectName(name);
@@ -22,14 +23,17 @@ Step::Step(Shell& shell, const char* name, QString title, const QString& purpose
     column->addWidget(makeLabel(title_, Role::Title));
     column->addWidget(makeLabel(purpose, Role::Muted));
     column->addWidget(need_);
+    column->addSpacing(2);
     column->addWidget(content_);
     column->addStretch(1);
 
     (new QHBoxLayout(actions_))->setContentsMargins(0, 0, 0, 0);
-    auto* footer = new QHBoxLayout;
-    footer->setContentsMargins(14, 8, 14, 10);
-    footer->addWidget(actions_, 1);
-    footer->addWidget(next_);
+    auto* buttons = new QHBoxLayout;
+    buttons->addWidget(actions_, 1);
+    buttons->addWidget(next_);
+    footer_->setContentsMargins(14, 8, 14, 10);
+    footer_->setSpacing(6);
+    footer_->addLayout(buttons);
     next_->hide();
     connect(next_, &QPushButton::clicked, this, &Step::nextWanted);
 
@@ -37,7 +41,7 @@ Step::Step(Shell& shell, const char* name, QString title, const QString& purpose
     whole->setContentsMargins(0, 0, 0, 0);
     whole->setSpacing(0);
     whole->addWidget(makeScrollable(page), 1);
-    whole->addLayout(footer);
+    whole->addLayout(footer_);
 }
 
 StepSummary Step::summary() const {
@@ -87,6 +91,13 @@ void Step::redressMap() {
     if (!current_) return;
     shell_.map().clearOverlays();
     if (!need()) dressMap();
+}
+
+QLabel* Step::addVerdict(const char* name) {
+    QLabel* label = addRemark(*footer_, name);
+    footer_->removeWidget(label);
+    footer_->insertWidget(0, label);
+    return label;
 }
 
 QPushButton* Step::addMainButton(const QString& text, const char* name) {

@@ -67,6 +67,8 @@ protected:
 
     QVBoxLayout& body() const { return *body_; }
     QPushButton* addMainButton(const QString& text, const char* name);
+    /// A label for say() that stays in sight too, just above the main button.
+    QLabel* addVerdict(const char* name);
     Shell& shell() const { return shell_; }
     Document& document() const { return shell_.document(); }
     const std::optional<Site>& site() const { return document().site(); }
@@ -79,6 +81,7 @@ private:
     QLabel* need_;
     QWidget* content_;
     QVBoxLayout* body_;
+    QVBoxLayout* footer_;
     QWidget* actions_;
     QPushButton* next_;
     bool current_ = false;

@@ -194,7 +194,7 @@ void SceneView::showWholeSite() {
     if (!state_->document.site()) return;
     const Bounds& bounds = state_->document.site()->bounds();
     const double aspect = static_cast<double>(width()) / std::max(height(), 1);
-    const double span = std::max(1.35 * bounds.width() / aspect, 0.9 * bounds.height());
+    const double span = std::max(1.35 * bounds.width() / aspect, bounds.height());
     state_->follow->setChecked(false);
     state_->orbit = {.focus = state_->terrain.drape(bounds.centre()),
                      .distance = span / (2.0 * std::tan(Orbit::kFieldOfView / 2.0))};

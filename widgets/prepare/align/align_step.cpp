@@ -2,7 +2,6 @@
 
 #include <QButtonGroup>
 #include <QHeaderView>
-#include <QRadioButton>
 #include <QShortcut>
 
 #include "engine/site/inspect.hpp"
@@ -13,6 +12,12 @@ namespace cairn::ui {
 namespace {
 
 const std::string kByHand = "nudged by hand";
+
+QVBoxLayout* columnOfTab(QWidget* page) {
+    QVBoxLayout* column = makeColumn(page);
+    column->setContentsMargins(0, 10, 0, 0);
+    return column;
+}
 
 std::vector<std::string> mapLayersOf(const std::optional<Site>& site) {
     std::vector<std::string> names;
@@ -63,10 +68,11 @@ void AlignStep::addLayerChoice() {
 void AlignStep::addComparison() {
     auto* ways = new QButtonGroup(this);
     auto* row = new QHBoxLayout;
+    row->setSpacing(4);
     for (const auto& [title, name] :
          {std::pair(tr("Swipe"), "swipe"), std::pair(tr("Blink"), "blink"), std::pair(tr("Blend"), "blend")}) {
-        auto* way = new QRadioButton(title);
-        way->setObjectName(name);
+        QPushButton* way = makeButton(title, name);
+        way->setCheckable(true);
         way->setChecked(row->count() == 0);
         ways->addButton(way, row->count());
         row->addWidget(way);
@@ -79,7 +85,9 @@ void AlignStep::addComparison() {
     amount->setPageStep(100);
     amount->setValue(500);
     row->addWidget(amount, 1);
-    body().addLayout(row);
+    comparison_ = new QWidget;
+    makeColumn(comparison_)->addLayout(row);
+    body().addWidget(comparison_);
     connect(amount, &QSlider::valueChanged, this, [this](int value) { tool_.setAmount(value / 1000.0); });
     connect(&tool_, &AlignTool::swiped, this, [amount](double share) { amount->setValue(qRound(1000.0 * share)); });
     connect(ways, &QButtonGroup::idClicked, this, [this, amount](int id) {
@@ -91,7 +99,7 @@ void AlignStep::addComparison() {
 
 QWidget* AlignStep::makeAutomaticPage() {
     auto* page = new QWidget;
-    auto* column = new QVBoxLayout(page);
+    QVBoxLayout* column = columnOfTab(page);
     reach_ = makeNumber("alignReach", 1.0, 1000.0, 0, tr("m"));
     reach_->setValue(AutoAlignOptions{}.reach);
     addForm(*column)->addRow(tr("Search within"), reach_);
@@ -110,7 +118,7 @@ QWidget* AlignStep::makeAutomaticPage() {
 
 QWidget* AlignStep::makeNudgePage() {
     auto* page = new QWidget;
-    auto* column = new QVBoxLayout(page);
+    QVBoxLayout* column = columnOfTab(page);
     column->addWidget(makeLabel(tr("Drag the layer on the map, use the arrow keys there, or type the shift below. "
                                    "The right button moves the map."),
                                 Role::Muted));
@@ -124,7 +132,7 @@ QWidget* AlignStep::makeNudgePage() {
 
 QWidget* AlignStep::makePointsPage() {
     auto* page = new QWidget;
-    auto* column = new QVBoxLayout(page);
+    QVBoxLayout* column = columnOfTab(page);
     QComboBox* model = makeChoice("fitModel");
     model->addItems({tr("Shift"), tr("Shift, turn and scale"), tr("Affine")});
     addForm(*column)->addRow(tr("Fit"), model);
@@ -211,6 +219,7 @@ StepSummary AlignStep::progress() const {
 
 void AlignStep::updateControls() {
     const bool pending = pairing() ? !points_.points().empty() : !shift().isZero();
+    comparison_->setEnabled(!pairing() && reference_->count() > 0);
     methods_->setEnabled(!busy());
     match_->setEnabled(reference_->count() > 0);
     shiftGroup_->setVisible(!pairing());

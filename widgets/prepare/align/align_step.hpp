@@ -61,6 +61,7 @@ private:
     QComboBox* moving_ = nullptr;
     QComboBox* reference_ = nullptr;
     QCheckBox* together_ = nullptr;
+    QWidget* comparison_ = nullptr;
     QTabWidget* methods_;
     QDoubleSpinBox* reach_ = nullptr;
     QPushButton* match_ = nullptr;

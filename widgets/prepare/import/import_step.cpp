@@ -88,7 +88,7 @@ void ImportStep::addFileList(QVBoxLayout& column) {
     styleTable(list_);
     list_->horizontalHeader()->setSectionResizeMode(SourceModel::NameColumn, QHeaderView::Stretch);
     list_->setTextElideMode(Qt::ElideMiddle);
-    list_->setFixedHeight(130);
+    list_->setFixedHeight(118);
     column.addWidget(list_);
     connect(list_->selectionModel(), &QItemSelectionModel::selectionChanged, this, &Step::refresh);
 
@@ -120,7 +120,7 @@ void ImportStep::addOutput(QVBoxLayout& column) {
                                          toPath(output_->text()).filename());
         if (path) output_->setText(toQt(*path));
     });
-    size_ = addRemark(column, "sizeEstimate");
+    size_ = addVerdict("sizeEstimate");
     keep_ = makeButton(tr("Keep the site as it is"), "keepSite");
     column.addWidget(keep_);
     connect(keep_, &QPushButton::clicked, this, &ImportStep::reset);
@@ -184,9 +184,10 @@ void ImportStep::updateControls() {
     editor_->setVisible(editing());
     editor_->setEnabled(!busy());
     panel_->setEnabled(!busy());
-    say(invitation_, listed ? QString()
-                            : tr("Drop files on the window, or add them here: GeoTIFF and other rasters, LAS, LAZ, PLY "
-                                 "or PCD. Imagery with an elevation model serves best; any one of them will do."));
+    say(invitation_, listed
+                         ? QString()
+                         : tr("Cairn reads GeoTIFF and other rasters, and LAS, LAZ, PLY "
+                              "or PCD clouds. Imagery with an elevation model serves best; any one of them will do."));
     list_->setVisible(listed);
     area_->setVisible(listed);
     outputGroup_->setVisible(listed && !site());
@@ -223,6 +224,7 @@ void ImportStep::describeSite() {
 }
 
 void ImportStep::showEstimate() {
+    if (!editing()) return say(size_, {});
     if (!estimateError_.isEmpty()) return say(size_, estimateError_, Role::Danger);
     if (estimate_) {
         return say(size_,

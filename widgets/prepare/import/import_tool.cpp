@@ -25,6 +25,7 @@ std::optional<std::array<Vec2, 4>> cornersIn(const Crs& crs, const MapFileInfo& 
 
 void ImportTool::place(const std::vector<Source>& sources, const std::optional<Crs>& crs) {
     footprints_.clear();
+    anyFiles_ = !sources.empty();
     for (int row = 0; const Source& source : sources) {
         if (const auto corners = crs && source.info ? cornersIn(*crs, *source.info) : std::nullopt) {
             footprints_.push_back(
@@ -61,6 +62,7 @@ void ImportTool::setCropping(bool on) {
 }
 
 void ImportTool::paint(QPainter& painter, const MapTransform& view) {
+    if (footprints_.empty()) return paintInvitation(painter, view);
     for (const Footprint& footprint : footprints_) paintFootprint(painter, view, footprint);
     if (!crop_) return;
     const QRectF box = view.toScreen(*crop_);
@@ -71,6 +73,20 @@ void ImportTool::paint(QPainter& painter, const MapTransform& view) {
     drawHaloLine(painter, QPolygonF(box), ink::kTool);
     drawTag(painter, box.bottomLeft(),
             QString("%1 × %2").arg(formatMetres(crop_->width()), formatMetres(crop_->height())));
+}
+
+void ImportTool::paintInvitation(QPainter& painter, const MapTransform& view) const {
+    QRectF box(0.0, 0.0, std::min(460.0, view.size.width() - 40.0), std::min(200.0, view.size.height() - 40.0));
+    box.moveCenter(QRectF(QPointF(), view.size).center());
+    painter.setPen(QPen(theme().muted, 1.5, Qt::DashLine));
+    painter.setBrush(Qt::NoBrush);
+    if (!anyFiles_) painter.drawRoundedRect(box, 12.0, 12.0);
+    QFont large = painter.font();
+    large.setPointSizeF(1.3 * large.pointSizeF());
+    painter.setFont(large);
+    painter.drawText(box.adjusted(24.0, 0.0, -24.0, 0.0), Qt::AlignCenter | Qt::TextWordWrap,
+                     anyFiles_ ? tr("The files appear here once their place is known")
+                               : tr("Drop imagery, elevation models and point clouds here"));
 }
 
 void ImportTool::paintFootprint(QPainter& painter, const MapTransform& view, const Footprint& footprint) const {

@@ -40,9 +40,11 @@ private:
         std::array<Vec2, 4> corners;  // clockwise from the north-west
     };
 
+    void paintInvitation(QPainter& painter, const MapTransform& view) const;
     void paintFootprint(QPainter& painter, const MapTransform& view, const Footprint& footprint) const;
 
     std::vector<Footprint> footprints_;
+    bool anyFiles_ = false;
     int selected_ = -1;
     std::optional<Bounds> crop_;
     std::optional<Bounds> cropBefore_;

@@ -36,6 +36,7 @@ SourcePanel::SourcePanel(SourceModel& model)
     preview_->setFixedWidth(kPreviewSide);
     preview_->setAlignment(Qt::AlignCenter);
     name_->setMinimumWidth(40);
+    name_->setIndent(0);
 
     auto* words = new QWidget;
     QVBoxLayout* about = makeColumn(words);
@@ -46,6 +47,7 @@ SourcePanel::SourcePanel(SourceModel& model)
 
     auto* settings = new QVBoxLayout;
     form_ = addForm(*settings);
+    form_->setVerticalSpacing(8);
     settings->addStretch();
     role_->addItems({tr("Imagery"), tr("Ground: bare earth (DEM)"), tr("Surface: treetops and roofs (DSM)")});
     form_->addRow(tr("Use as"), role_);

@@ -48,7 +48,7 @@ VehicleStep::VehicleStep(Shell& shell)
     QPushButton* openFile = makeButton(tr("Open…"), "openVehicle");
     QPushButton* fill = makeButton(tr("Calibrate from logs…"), "calibrate");
     body().addLayout(makeRow({openFile, fill}));
-    state_ = addRemark(body(), "vehicleState");
+    state_ = addVerdict("vehicleState");
     body().addWidget(new VehicleForm(model_));
     addFindings();
     save_ = addMainButton(tr("Save"), "saveVehicle");
