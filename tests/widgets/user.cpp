@@ -22,8 +22,9 @@ QWidget* shown(const QWidget& window, const QString& name) {
 void typeInto(QWidget& field, const QString& text) {
     field.setFocus();
     QTest::keyClick(&field, Qt::Key_A, Qt::ControlModifier);
-    QTest::keyClick(&field, Qt::Key_Backspace);
-    for (const QChar letter : text) QTest::sendKeyEvent(QTest::Click, &field, Qt::Key_unknown, letter, Qt::NoModifier);
+    QTest::keyClick(&field, Qt::Key_Delete);
+    // In one stroke: letter by letter, a file dialog would select each folder on the way.
+    QTest::sendKeyEvent(QTest::Click, &field, Qt::Key_unknown, text, Qt::NoModifier);
     QTest::keyClick(&field, Qt::Key_Return);
 }
 
@@ -63,7 +64,7 @@ QString User::textOf(const QString& name) const {
 
 void User::click(const QString& name) const {
     QWidget& widget = usable(name);
-    // A check box or a radio button is wider than the part of it that takes clicks.
+    // A check box is wider than the part of it that takes clicks.
     QTest::mouseClick(&widget, Qt::LeftButton, {}, {std::min(widget.width() / 2, 12), widget.height() / 2});
 }
 
