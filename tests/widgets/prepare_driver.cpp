@@ -39,7 +39,7 @@ void alignImagery(User& user, const fs::path& reference) {
     user.screenshot("prepare-align");
     user.click("applyAlignment");
     user.waitForJobs();
-    expect(stateOfStep(user, "align").startsWith("Moved"), "the imagery has moved");
+    expect(user.textOf("alignmentHistory").contains("Last: matched"), "the imagery has moved");
 }
 
 void meshAndView(User& user) {

@@ -133,6 +133,14 @@ void User::answer(const std::function<void()>& act, const std::function<void(QWi
         const QPointer dialog = QApplication::activeModalWidget();
         if (!dialog) return;
         watch.stop();
+        QTimer dismiss;  // a complaint of the dialog's own would wait for ever
+        QObject::connect(&dismiss, &QTimer::timeout, [&dialog] {
+            auto* complaint = qobject_cast<QMessageBox*>(QApplication::activeModalWidget());
+            if (!complaint || complaint == dialog) return;
+            qWarning() << complaint->text();
+            complaint->reject();
+        });
+        dismiss.start(200);
         reply(*dialog);
         taken = !dialog || !dialog->isVisible();
         if (!*taken) dialog->close();
@@ -147,6 +155,10 @@ void User::pickIn(QWidget& fileDialog, const std::vector<std::filesystem::path>&
     QStringList paths;
     for (const auto& file : files) paths.append(files.size() > 1 ? '"' + ui::toQt(file) + '"' : ui::toQt(file));
     if (auto* field = fileDialog.findChild<QLineEdit*>("fileNameEdit")) {
+        // Only with the focus does a typed name replace the files that are selected in the list.
+        fileDialog.activateWindow();
+        field->setFocus();
+        if (!QTest::qWaitFor([field] { return field->hasFocus(); }, kControlPatience)) return;
         field->setCompleter(nullptr);
         typeInto(*field, paths.join(' '));
     }
