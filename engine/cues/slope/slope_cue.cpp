@@ -7,12 +7,20 @@ namespace cairn {
 namespace {
 
 constexpr double kFreedom = SlopeReading::kFreedom;
-constexpr double kLeastSigma = radians(0.05);
+constexpr double kLeastSigma = radians(0.03);
 constexpr int kWarmUp = 6;       // readings that only teach the model of no map
 constexpr double kTemper = 0.7;  // for the correlation that one step of memory leaves
 /// Until it has been measured: the share of the step-to-step surprise that is left when the map is known.
 constexpr double kLeastUnexplained = 0.5;
 constexpr double kMostUnexplained = 0.85;
+/// Rough ground is also mapped worse: the misfit's variance follows that of the surprise, to this power.
+constexpr double kRoughnessPower = 0.5;
+constexpr double kNoMapSpan = 20.0;  // readings over which each variance is learned
+constexpr double kMisfitSpan = 80.0;
+/// A map from drives knows the ground across them only roughly, and no two drives keep to quite the same line.
+constexpr double kDriveResolution = 4.0;
+/// Of such a map's sigma far from any drive. Beyond it the map is too smooth to be wrong, and would lure particles.
+constexpr double kUsefulSigma = 0.55;
 
 /// Predicts a series along one axis from its last value, a constant, and the accelerations now and then. It learns
 /// its coefficients and the scale of its errors as it goes.
@@ -31,6 +39,8 @@ public:
     double logDensity(double error) const {
         return -0.5 * (std::log(variance()) + (kFreedom + 1.0) * std::log1p(square(error) / (kFreedom * variance())));
     }
+
+    void scaleVariance(double factor) { variance_ *= factor; }
 
     /// `width` is how many times the usual variance this value has; `rate` that of learning the variance, at least.
     void learn(const Terms& terms, double value, double width, double rate) {
@@ -87,7 +97,9 @@ public:
           groundLayer_(std::move(groundLayer)),
           total_(slopes_->info().bands.size() < kSlopeBands.size()) {}
 
-    CueTraits traits() const override { return {Sense::Attitude, groundLayer_, slopes_->info().grid.cell}; }
+    CueTraits traits() const override {
+        return {Sense::Attitude, groundLayer_, model_.onDem ? slopes_->info().grid.cell : kDriveResolution};
+    }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
         if (observation.trail.size() < 2) return {};
@@ -98,7 +110,9 @@ public:
 
         ++readings_;
         for (int axis = 0; axis < axes(); ++axis) {
+            const double roughness = noMap(axis).variance();
             noMap(axis).learn(step.terms(axis, step.before), step.now[axis], 1.0, 1.0 / (1.0 + 0.5 * readings_));
+            misfit(axis).scaleVariance(std::pow(noMap(axis).variance() / roughness, kRoughnessPower));
         }
         if (readings_ <= kWarmUp) return {};
         if (belief.confirmed) learnMisfit(step, belief.T_map_body);
@@ -110,7 +124,7 @@ private:
     Predictor& noMap(int axis) { return noMap_.at(static_cast<std::size_t>(axis)); }
     Predictor& misfit(int axis) { return misfit_.at(static_cast<std::size_t>(axis)); }
     double widening() const { return model_.onDem ? 1.0 / square(model_.noiseSigma) : 0.0; }
-    double fading() const { return model_.onDem ? 0.0 : 1.0 / square(model_.usualSigma); }
+    double fading() const { return model_.onDem ? 0.0 : 1.0 / square(kUsefulSigma * model_.usualSigma); }
 
     Step stepOf(const AttitudeSample& now, const AttitudeSample& before) const {
         const Vec2 place = before.T_level_body.position();
@@ -129,7 +143,7 @@ private:
                 std::clamp(model_.noiseSigma, kLeastUnexplained * surprise, kMostUnexplained * surprise);
             const double memory = std::sqrt(std::max(square(0.4), 1.0 - square(sigma / model_.noiseSigma)));
             misfit(axis) =
-                Predictor(memory, 0.1, sigma / std::sqrt(1.0 + widening() * square(model_.usualSigma)), 30.0);
+                Predictor(memory, 0.1, sigma / std::sqrt(1.0 + widening() * square(model_.usualSigma)), kMisfitSpan);
         }
     }
 
@@ -169,7 +183,7 @@ private:
             misfit(axis).learn(step.terms(axis, before), now[axis], 1.0 + widening() * variance, 0.0);
     }
 
-    static Predictor untaught() { return {0.95, 0.1, radians(1.0), 20.0}; }
+    static Predictor untaught() { return {0.95, 0.1, radians(1.0), kNoMapSpan}; }
 
     std::shared_ptr<const Layer> slopes_;
     SlopeModel model_;
