@@ -121,6 +121,20 @@ FitOf expectation(const BinnedPatches& patches, std::vector<Histogram> pairs, co
     };
 }
 
+/// Histograms that are counted at a shift flatter that shift, above all where a few large fields fill the view. So the
+/// fine detail must fit clearly better there than at shifts nearby, each under histograms of its own.
+bool standsOut(const BinnedPatches& patches, std::vector<Histogram> pairs, const Vec2& shift, double distance,
+               Random& random) {
+    constexpr double kClearly = 1.5;
+    const auto coarse = [](const Histogram& pair) { return pair.prior < Feature::NdviContrast; };
+    if (!std::ranges::all_of(pairs, coarse)) std::erase_if(pairs, coarse);
+    const auto ownFit = [&](const Vec2& at) { return sumOf(expectation(patches, pairs, at, 0.0, random)(at)); };
+    std::vector<double> rivals;
+    for (int turn = 0; turn < 8; ++turn)
+        rivals.push_back(ownFit(shift + Eigen::Rotation2Dd(turn * kPi / 4.0) * Vec2(distance, 0.0)));
+    return ownFit(shift) > kClearly * quantile(std::move(rivals), 0.75);
+}
+
 /// Consecutive points of a survey, with the ground's slopes around them.
 struct Run {
     std::vector<Vec2> places;
@@ -205,6 +219,11 @@ std::optional<Registration> registerImage(const Site& site, const Survey& survey
     }
     Registration result = measure(image->info(), fitOf, maxOffset, 1.5, survey);
     result.report.bounds = std::move(bounds);
+    const double rivalDistance = std::max(10.0, 3.0 * image->info().grid.cell);
+    if (result.layerSigma && !standsOut(patches, pairs, result.report.measured, rivalDistance, random)) {
+        result.layerSigma.reset();
+        result.report.verdict = "left alone: its detail fits no better there than nearby";
+    }
     if (result.layerSigma) apply(result.report);
     return result;
 }
