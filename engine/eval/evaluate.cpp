@@ -13,7 +13,10 @@ namespace cairn {
 namespace {
 
 constexpr Time kPairingTolerance = 50 * kMillisecond;
-constexpr double kMostSamples = 2e6;
+constexpr double kMostSamples = 5e5;
+// A glitch of the reference must not count as travel: it would earn a sample for each of its metres.
+constexpr double kFastest = 100.0;
+constexpr double kLargestJitter = 5.0;
 constexpr std::array kStretches{10.0, 50.0, 100.0, 500.0, 1000.0};
 
 struct Pair {
@@ -49,9 +52,10 @@ class Travel {
 public:
     explicit Travel(const Timeline& truth) : points_(truth.track.points), distances_(points_.size()) {
         for (std::size_t i = 1; i < points_.size(); ++i) {
-            const bool joined = points_[i].time - points_[i - 1].time <= truth.maxGap;
-            distances_[i] =
-                distances_[i - 1] + (joined ? (points_[i].position - points_[i - 1].position).head<2>().norm() : 0.0);
+            const Time span = points_[i].time - points_[i - 1].time;
+            const double step = (points_[i].position - points_[i - 1].position).head<2>().norm();
+            const bool driven = span <= truth.maxGap && step <= kFastest * toSeconds(span) + kLargestJitter;
+            distances_[i] = distances_[i - 1] + (driven ? step : 0.0);
         }
     }
 

@@ -121,8 +121,9 @@ std::unique_ptr<MeasurementSource> openCsvLog(const fs::path& path, const Vehicl
         !wheels.topic.empty() || !wheels.columns.empty() || !wheels.units.empty() || !wheels.left.empty();
     try {
         sensors.push_back(locateWheels(path, vehicle));
-    } catch (const Error&) {
+    } catch (const Error& fault) {
         if (wheelsNamed || (vehicle.imus.empty() && !vehicle.gnss)) throw;
+        progress.note(std::string("the wheels are left out: ") + fault.what());
     }
     for (std::size_t i = 0; i < vehicle.imus.size(); ++i)
         sensors.push_back(locate(path, vehicle.imus[i].topic, "imus",

@@ -244,7 +244,7 @@ CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t senso
     const auto part = [&](const char* name) { return sheet.field(name, "", {}, false); };
     const std::array rpy{angle("roll"), angle("pitch"), angle("yaw")};
     const std::array quaternion{part("qx"), part("qy"), part("qz"), part("qw")};
-    if (!gyro[0] && !gyro[1] && !gyro[2] && !acceleration[2] && !rpy[0] && !rpy[2] && !quaternion[3])
+    if (!gyro[0] && !gyro[1] && !gyro[2] && !sheet.names("gyro_z") && !rpy[0] && !rpy[2] && !quaternion[3])
         throw sheet.missing("gyro_z");
 
     const bool ned = vehicle.imus[sensor].convention == ImuConvention::Ned;

@@ -29,8 +29,15 @@ std::string suggestion(const std::string& word, const std::vector<std::string>& 
 
 YamlSection YamlSection::parse(const std::string& text, const std::string& source) {
     if (text.size() > kMostBytes) throw Error(source, "is larger than 4 MB", "check that it is the right file");
+    std::string plain;  // text pasted from a web page has no-break spaces
+    for (const char character : text) {
+        if (character == '\xa0' && plain.ends_with('\xc2'))
+            plain.back() = ' ';
+        else
+            plain += character;
+    }
     try {
-        return {YAML::Load(text), source, ""};
+        return {YAML::Load(plain), source, ""};
     } catch (const YAML::Exception& fault) {
         throw Error(fmt::format("{}, line {}", source, fault.mark.line + 1),
                     "is not valid YAML (" + printable(fault.msg) + ")",

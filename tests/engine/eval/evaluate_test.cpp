@@ -74,6 +74,14 @@ private Q_SLOTS:
         VERIFY_NEAR(result.samples[9].cross, 3.0, 1e-6);
     }
 
+    void aGlitchOfTheTruthIsNotTravel() {
+        Track truth = sampled(10.0, 0.0, 100.0, road);
+        truth.points[502].position.x() += 1000.0;
+        const Evaluation result = evaluate(sampled(10.0, 0.0, 100.0, road), truth);
+        VERIFY_NEAR(result.truthDistance, 200.0, 1.0);
+        VERIFY_BELOW(result.ate.p95, 1e-6);
+    }
+
     void rigidFitsRecoverTheirTransformsButNoScale() {
         const Track truth = sampled(10.0, 0.0, 100.0, hill);
         const auto moved = [&](const Vec3& rpy, double scale) {

@@ -65,7 +65,7 @@ private Q_SLOTS:
     void letterCaseMarksAndDecimalCommasAreTaken() {
         const test::Scratch scratch;
         const Vehicle vehicle = readVehicle(scratch.write(
-            "v.yaml", "\xef\xbb\xbfWheels:\r\n  Radius: 0,3\r\n  TRACK: '1.2'\r\n  Drive: Skid_Steer\r\n"));
+            "v.yaml", "\xef\xbb\xbfWheels:\r\n  Radius:\u00a00,3\r\n  TRACK: '1.2'\r\n  Drive: Skid_Steer\r\n"));
         QVERIFY(vehicle.wheels.radius == 0.3 && vehicle.wheels.track == 1.2 && vehicle.wheels.base == 1.2);
     }
 
