@@ -118,7 +118,7 @@ std::uint64_t playLog(const PlayOptions& options, const Progress& progress) {
         publisher->second.write(std::move(*bytes));
         if (count++ % 64 == 0 && progress.onStep) progress.onStep("Playing", reader->fractionRead());
     });
-    for (const auto& [topic, publisher] : publishers) publisher.drain(2s);
+    for (const auto& [topic, publisher] : publishers) publisher.drain(10s);
     return count;
 }
 

@@ -1,5 +1,6 @@
 #include "engine/link/track_history.hpp"
 
+#include <bit>
 #include <nlohmann/json.hpp>
 
 namespace cairn {
@@ -28,9 +29,10 @@ void TrackHistory::keep(std::vector<Point>& points, const Point& point) {
     while (!points.empty() && points.back().time >= point.time) points.pop_back();  // the clock stepped back
     points.push_back(point);
     if (points.size() < kMostPoints) return;
-    // The older half is thinned to an even spacing, so the start of a long run does not wither away.
+    // The older half is thinned to a spacing that doubles, so the start of a long run does not wither away.
     const std::size_t half = kMostPoints / 2;
-    Throttle rate(std::max(kSecond, (points[half].time - points.front().time) / static_cast<Time>(half / 2)));
+    const auto seconds = static_cast<std::uint64_t>((points[half].time - points.front().time) / kSecond);
+    Throttle rate(kSecond * static_cast<Time>(std::bit_ceil(seconds / (half / 2) + 1)));
     std::size_t kept = 0;
     for (std::size_t i = 0; i < points.size(); ++i)
         if (i >= half || rate.admit(points[i].time)) points[kept++] = points[i];

@@ -4,6 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
+#include "engine/io/text.hpp"
 
 namespace cairn {
 namespace {
@@ -107,7 +108,7 @@ RunSummary readRunSummary(const fs::path& folder) {
         throw Error(folder.string(), "is not a run: it holds no summary.json",
                     "name a folder that 'cairn localize' or 'cairn onboard' wrote");
     try {
-        const Json json = Json::parse(readFile(file));
+        const Json json = Json::parse(readText(file));
         if (json.at("format").get<int>() > RunSummary::kFormat)
             throw Error(file.string(), "was written by a newer Cairn, in format " + json.at("format").dump(),
                         "upgrade Cairn");
