@@ -10,13 +10,41 @@ constexpr float kNoData = std::numeric_limits<float>::quiet_NaN();
 /// The cell of a point, in a grid that holds it but for rounding.
 cv::Point cellOf(const BlockPoint& point, const Grid& grid) {
     const Vec2 pixel = grid.pixelOf(point.position.head<2>().cast<double>()).array() + 0.5;
-    return {std::clamp(static_cast<int>(pixel.x()), 0, grid.columns - 1), std::clamp(static_cast<int>(pixel.y()), 0, grid.rows - 1)};
+    return {std::clamp(static_cast<int>(pixel.x()), 0, grid.columns - 1),
+            std::clamp(static_cast<int>(pixel.y()), 0, grid.rows - 1)};
 }
 
 cv::Mat1b hasData(const cv::Mat1f& values) {
     cv::Mat1b mask(values.size());
     std::transform(values.begin(), values.end(), mask.begin(), [](float value) { return std::isnan(value) ? 0 : 255; });
     return mask;
+}
+
+/// The cells that have data, and the small gaps between them.
+cv::Mat1b coverageOf(const cv::Mat1f& values) {
+    constexpr int kWidestGap = 7;
+    cv::Mat1b covered;
+    cv::morphologyEx(hasData(values), covered, cv::MORPH_CLOSE, cv::Mat1b::ones(kWidestGap, kWidestGap));
+    return covered;
+}
+
+/// Fills the small gaps from their rims inwards, each cell with the mean of its neighbours.
+void closeGaps(cv::Mat1f& values) {
+    std::vector<cv::Point> gaps;
+    cv::findNonZero(coverageOf(values) > hasData(values), gaps);
+    const cv::Rect whole({}, values.size());
+    for (std::size_t closed = 1; closed > 0;) {
+        std::vector<float> means;
+        for (const cv::Point& gap : gaps) {
+            Eigen::Vector2f sum = Eigen::Vector2f::Zero();
+            for (const cv::Point& step : {cv::Point(1, 0), {-1, 0}, {0, 1}, {0, -1}})
+                if (whole.contains(gap + step) && !std::isnan(values(gap + step)))
+                    sum += Eigen::Vector2f(values(gap + step), 1.0F);
+            means.push_back(sum.y() > 0.0F ? sum.x() / sum.y() : kNoData);
+        }
+        for (std::size_t i = 0; i < gaps.size(); ++i) values(gaps[i]) = means[i];
+        closed = std::erase_if(gaps, [&](const cv::Point& gap) { return !std::isnan(values(gap)); });
+    }
 }
 
 /// Stretches a membrane over the NaN cells, coarse to fine. A raster with no data stays as it is.
@@ -39,7 +67,8 @@ void fillGaps(cv::Mat1f& values) {
             sums(row / 2, column / 2) += values(row, column);
             counts(row / 2, column / 2) += 1.0F;
         }
-    std::transform(sums.begin(), sums.end(), counts.begin(), sums.begin(), [](float sum, float n) { return n > 0.0F ? sum / n : kNoData; });
+    std::transform(sums.begin(), sums.end(), counts.begin(), sums.begin(),
+                   [](float sum, float n) { return n > 0.0F ? sum / n : kNoData; });
     fillGaps(sums);
     cv::Mat1f guess;
     cv::resize(sums, guess, half * 2);
@@ -65,9 +94,11 @@ float riseWithinCell(const cv::Mat1f& heights, const BlockPoint& point, const Gr
     return slopeAt(heights, at, grid).dot(point.position.head<2>() - grid.centreOf(at.x, at.y).cast<float>());
 }
 
-cv::Mat1f morphed(const cv::Mat1f& values, int operation, int radius) {
-    cv::Mat1f result;
-    cv::morphologyEx(values, result, operation, cv::Mat1b::ones(2 * radius + 1, 2 * radius + 1));
+/// The least or the greatest value in a square about each cell, of the cells that are covered.
+cv::Mat1f extremes(const cv::Mat1f& values, const cv::Mat1b& covered, int operation, int radius) {
+    cv::Mat1f result = values.clone();
+    result.setTo(operation == cv::MORPH_ERODE ? 1e9 : -1e9, covered == 0);
+    cv::morphologyEx(result, result, operation, cv::Mat1b::ones(2 * radius + 1, 2 * radius + 1));
     return result;
 }
 
@@ -75,18 +106,24 @@ cv::Mat1f morphed(const cv::Mat1f& values, int operation, int radius) {
 cv::Mat1f bareEarth(cv::Mat1f lowest, double cell) {
     constexpr double kWidestObject = 36.0;
     constexpr double kSteepestKnoll = 0.15;
+    constexpr double kSteepestEdge = 1.5;  // where the survey ends, a hillside too sinks as the window widens
     constexpr double kDeepestPit = 1.0;
+    const cv::Mat1b covered = coverageOf(lowest);
     cv::Mat1f before = lowest.clone();
     fillGaps(before);
     cv::Mat1f usual;
     cv::medianBlur(before, usual, 5);
-    lowest.setTo(kNoData, morphed(usual, cv::MORPH_ERODE, 2) - before > kDeepestPit * cell);
+    lowest.setTo(kNoData, extremes(usual, covered, cv::MORPH_ERODE, 2) - before > kDeepestPit * cell);
 
     before = lowest.clone();
     fillGaps(before);
+    cv::Mat1b inland = covered.clone();
     for (int radius = 1; radius == 1 || 2 * radius * cell <= kWidestObject; ++radius) {
-        const cv::Mat1f opened = morphed(before, cv::MORPH_OPEN, radius);
-        lowest.setTo(kNoData, before - opened > kSteepestKnoll * cell * (radius + 1));
+        const cv::Mat1f opened =
+            extremes(extremes(before, covered, cv::MORPH_ERODE, radius), covered, cv::MORPH_DILATE, radius);
+        const cv::Mat drop = (before - opened) / cell;
+        cv::erode(inland, inland, cv::Mat());
+        lowest.setTo(kNoData, (drop > kSteepestKnoll * (radius + 1)) & (inland | (drop > kSteepestEdge)));
         before = opened;
     }
     fillGaps(lowest);
@@ -129,10 +166,10 @@ void findGround(std::span<BlockPoint> points, const Grid& grid) {
 }
 
 Raster rasterise(std::span<const BlockPoint> points, const Grid& grid) {
-    constexpr int kWidestGap = 7;  // cells
     Raster raster(grid, kBlockBands);
     std::vector<cv::Mat1f> bands;
-    for (int band = 0; band < kBlockBands; ++band) bands.emplace_back(grid.rows, grid.columns, raster.band(band).data());
+    for (int band = 0; band < kBlockBands; ++band)
+        bands.emplace_back(grid.rows, grid.columns, raster.band(band).data());
     cv::Mat1f& ground = bands[kGroundBand];
     cv::Mat1f& surface = bands[kSurfaceBand];
     meanGround(points, grid, meanGround(points, grid, {})).copyTo(ground);
@@ -149,16 +186,7 @@ Raster rasterise(std::span<const BlockPoint> points, const Grid& grid) {
         for (std::size_t i = 0; i < point.levels.size(); ++i)
             if (point.levels[i] != 0) bands[kFirstLevelBand + i](at) = point.levels[i];
     }
-    const auto voidsOf = [](const cv::Mat1f& band) {
-        cv::Mat1b covered;
-        cv::morphologyEx(hasData(band), covered, cv::MORPH_CLOSE, cv::Mat1b::ones(kWidestGap, kWidestGap));
-        return cv::Mat1b(covered == 0);
-    };
-    for (std::size_t band = kSurfaceBand; band < bands.size(); ++band) {
-        const cv::Mat1b voids = voidsOf(bands[band]);
-        fillGaps(bands[band]);
-        bands[band].setTo(kNoData, voids);
-    }
+    for (std::size_t band = kSurfaceBand; band < bands.size(); ++band) closeGaps(bands[band]);
     for (int row = 0; row < grid.rows; ++row)
         for (int column = 0; column < grid.columns; ++column) {
             float& top = surface(row, column);

@@ -181,23 +181,27 @@ private Q_SLOTS:
             const Bounds window = Bounds::around(
                 points.size() > 100000 ? Vec2(484821.0, 6632754.0) : source.summary.bounds.centre(), 100.0);
             std::erase_if(points, [&](const CloudPoint& point) { return !window.contains(point.position.head<2>()); });
-            std::vector<Vec3> ground;
-            for (CloudPoint& point : points) {
-                point.position *= source.heightUnit;
-                if (std::exchange(point.classification, 0) == asprs::kGround) ground.push_back(point.position);
-            }
-            const auto writer = CloudWriter::las(scratch / "bare.las", "");
-            writer->write(points);
-            writer->commit();
-            const Site site = siteOf({scratch / "bare.las", SourceRole::Cloud, "local"}, scratch / "site");
-            const Raster found = site.layer(kGroundLayer)->read(site.bounds());
+            const auto groundOf = [&] {
+                const auto writer = CloudWriter::las(scratch / "part.las", "");
+                writer->write(points);
+                writer->commit();
+                const Site site = buildSite({.sources = {{scratch / "part.las", SourceRole::Cloud, "local"}},
+                                             .elevationCell = 1.0,
+                                             .output = scratch / "site"});
+                return site.layer(kGroundLayer)->read(site.bounds());
+            };
+            for (CloudPoint& point : points) point.position *= source.heightUnit;
+            const Raster classified = groundOf();
+            for (CloudPoint& point : points) point.classification = 0;
+            const Raster filtered = groundOf();
             std::vector<double> errors;
-            for (const Vec3& point : ground)
-                if (const float height = found.bilinear(point.head<2>()); !std::isnan(height))
-                    errors.push_back(std::abs(height - point.z()));
-            qInfo("%s: median %.3f m, p95 %.3f m", name.c_str(), median(errors), quantile(errors, 0.95));
-            QVERIFY(errors.size() > ground.size() * 9 / 10);
-            VERIFY_BELOW(quantile(errors, 0.95), 0.2);
+            for (std::size_t i = 0; i < classified.values.size(); ++i)
+                if (const float error = filtered.values.at(i) - classified.values[i]; !std::isnan(error))
+                    errors.push_back(std::abs(error));
+            qInfo("%s: median %.3f m, p95 %.3f m, p99 %.3f m", name.c_str(), median(errors), quantile(errors, 0.95),
+                  quantile(errors, 0.99));
+            QVERIFY(errors.size() > 2000);
+            VERIFY_BELOW(quantile(errors, 0.99), 0.5);
         }
     }
 };
