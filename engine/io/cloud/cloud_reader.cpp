@@ -53,9 +53,7 @@ bool isCloudFile(const fs::path& path) {
         const TableReader table(path);
         if (table.find({"time", "timestamp", "stamp", "t"}) == 0U) return false;
         if (table.header().empty() && (table.width() == 8 || table.width() >= 12)) return false;
-        std::vector<CloudPoint> points;
-        const std::unique_ptr<CloudReader> reader = cloud::openText(path);
-        return reader && reader->read(points);
+        return cloud::openText(path) != nullptr;
     } catch (const Error&) {
         return false;
     }

@@ -175,6 +175,8 @@ private Q_SLOTS:
             for (const CloudPoint& point : points)
                 QVERIFY2(point.red == 10 && point.green == 20 && point.blue == 30, name.c_str());
         }
+        QVERIFY(isCloudFile(scratch.write("typo.csv", "x,y,z\n1,2,3\n1,two,3\n")));
+        VERIFY_CONTAINS(test::errorOf([&] { readCloud(scratch / "typo.csv"); }), "line 3");
         QVERIFY(!isCloudFile(scratch.write("track.csv", "time,x,y,z\n0,1,2,3\n")));
         VERIFY_CONTAINS(test::errorOf([&] { readCloud(scratch.write("a.csv", "p,q,r\n1,2,3\n")); }),
                         "no columns x, y and z");
