@@ -78,7 +78,7 @@ Registration Icp::align(CloudView source, const Pose3& guess, RegistrationOption
     options.rematchAfter = 0.2F * spacing_;
     const Registration rough = registerCloud(planes_, thinned(source, 4.0F * spacing_), guess, options);
 
-    options.kernel.width = 3.0;
+    options.kernel.width = 6.0;
     options.firstWidening = 2.0;
     options.tolerance = 0.005 * spacing_;
     options.rematchAfter = 0.1F * spacing_;

@@ -23,10 +23,10 @@ std::optional<Attractor> distributionOf(const Moments& moments, float side) {
     eigen.computeDirect(moments.squares / moments.count - mean * mean.transpose());
 
     // A direction in which the points run across their cube tells where the cube is, not where they are.
-    const float thinnest = square(0.03F * side);
-    const float acrossCube = square(0.2F * side);
+    const Eigen::Array3f variances = eigen.eigenvalues().array().max(0.0F) + square(0.03F * side);
+    const float ofFilledCube = square(side) / 12.0F;
     const Eigen::Vector3f strength =
-        ((eigen.eigenvalues().array().max(0.0F) + thinnest).inverse() - 1.0F / acrossCube).max(0.0F);
+        (variances < 0.3F * ofFilledCube).select(variances.inverse() - 1.0F / ofFilledCube, 0.0F);
     if (strength.isZero()) return std::nullopt;
     return Attractor{moments.first + mean,
                      eigen.eigenvectors() * strength.asDiagonal() * eigen.eigenvectors().transpose()};

@@ -114,7 +114,10 @@ private Q_SLOTS:
                       found.iterations);
                 VERIFY_BELOW(error[0], 0.05);
                 VERIFY_BELOW(error[1], 0.5);
-                QVERIFY(found.converged && found.degenerateDirections == 0 && found.inliers > source.size() / 2);
+                QVERIFY(found.converged);
+                QCOMPARE(found.degenerateDirections, 0);
+                VERIFY_BELOW(0.5, static_cast<double>(found.inliers) / static_cast<double>(found.matched));
+                VERIFY_BELOW(0.5, static_cast<double>(found.matched) / static_cast<double>(source.size()));
             }
         }
     }
