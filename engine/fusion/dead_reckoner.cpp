@@ -55,6 +55,7 @@ public:
         wheelsAt_ = now_;
         wheelsStand_ = std::max(std::abs(sample.left), std::abs(sample.right)) < kStandingSpeed;
         latest_.steering = sample.steering.value_or(0.0);
+        slip_.observe(sample);
 
         const bool hasGyro = fresh(rateAt_);
         BodyTwist twist =

@@ -18,8 +18,26 @@ double inflation(double mahalanobis) {
 
 }  // namespace
 
+void SlipRejection::observe(const WheelSample& sample) {
+    constexpr double kSlowestReport = 0.5;
+    if (lastChange_ && sample.left == lastChange_->left) return;  // one side only, as the two may take turns
+    const double period = lastChange_ ? toSeconds(sample.time - lastChange_->time) : 0.0;
+    if (period > 0.0 && period < kSlowestReport) reportPeriod_ += 0.05 * (period - reportPeriod_);
+    lastChange_ = sample;
+}
+
+/// Slow wheels tell of the past. While the speed changes, and until they have caught up, that is no sign of slip.
+double SlipRejection::stalenessVariance(Time time, double acceleration) {
+    constexpr double kPrompt = 0.15;  // seconds; the usual variance covers wheels that report faster
+    if (reportPeriod_ < kPrompt) return 0.0;
+    const double faded = std::exp(-std::abs(toSeconds(time - peakAt_)) / reportPeriod_);
+    peakAcceleration_ = std::max(std::abs(acceleration), faded * peakAcceleration_);
+    peakAt_ = time;
+    return square(reportPeriod_ * peakAcceleration_);
+}
+
 std::optional<double> SlipRejection::weigh(Time time, double wheelSpeed, const Motion& body) {
-    const double variance = wheelVariance(wheelSpeed, body.acceleration);
+    const double variance = wheelVariance(wheelSpeed, body.acceleration) + stalenessVariance(time, body.acceleration);
     if (gaveUpAt_ && std::abs(time - *gaveUpAt_) < kRecovery) return variance;
 
     // Only wheels that outrun the body are spinning; those that lag it are a sign that the accelerometers drifted.

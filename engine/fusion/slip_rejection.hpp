@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "engine/geo/time.hpp"
+#include "engine/sensors/measurement.hpp"
 
 namespace cairn {
 
@@ -15,12 +15,20 @@ public:
         double acceleration = 0.0;
     };
 
+    /// Learns how often the wheels really report: some repeat a value until they have a new one.
+    void observe(const WheelSample& sample);
     /// The variance to fuse the wheels' speed with; empty while they spin or skid and tell nothing.
     std::optional<double> weigh(Time time, double wheelSpeed, const Motion& body);
 
     bool spinning() const { return spinningSince_.has_value(); }
 
 private:
+    double stalenessVariance(Time time, double acceleration);
+
+    std::optional<WheelSample> lastChange_;
+    double reportPeriod_ = 0.0;
+    double peakAcceleration_ = 0.0;
+    Time peakAt_ = 0;
     std::optional<Time> spinningSince_;
     std::optional<Time> gaveUpAt_;
 };
