@@ -111,7 +111,7 @@ private:
     }
 
     void removeBias() {
-        constexpr double kWander = 3e-5;
+        constexpr double kWander = 2e-4;  // a MEMS gyro's bias moves about this much from one standstill to another
         const std::array<Measured, 3> rest = restingRate(stretches());
         const Mat3 toImu = sensor_.gyroScale.cwiseInverse().asDiagonal() * mount().transpose();
         const Vec3 bias = sensor_.gyroBias + toImu * Vec3(rest[0].value, rest[1].value, rest[2].value);
@@ -125,7 +125,7 @@ private:
                 sensor_.gyroBias[axis] = bias[axis];
             }
         }
-        if (rested) biasSigma_ = rest[2].withFloor(10.0 * kWander).sigma;
+        if (rested) biasSigma_ = rest[2].withFloor(kWander).sigma;
         if (index_ == 0) calibrator_.yawBiasSigma = biasSigma_;
     }
 

@@ -6,6 +6,7 @@
 #include <set>
 
 #include "engine/base/statistics.hpp"
+#include "engine/odometry/jackknife.hpp"
 #include "engine/odometry/motion_features.hpp"
 #include "engine/odometry/speed_examples.hpp"
 #include "engine/odometry/speed_model.hpp"
@@ -129,6 +130,13 @@ Eigen::MatrixXd crossValidate(const std::vector<SpeedExample>& examples, std::si
     return predictions;
 }
 
+/// Among hundreds of features, one or two will seem to help by luck.
+bool clearlyBetter(const Eigen::VectorXd& squaredErrors, const Eigen::VectorXd& others) {
+    Jackknife gains;
+    for (const double gain : Eigen::VectorXd(others - squaredErrors)) gains.add({gain, 1.0});
+    return gains.ratio(0, 1).excludes(0.0);
+}
+
 std::string summaryOf(const SpeedTraining& training) {
     const std::string errors = fmt::format(
         "held-out error per {:.1f} m driven: {:.3f} m with the wheels as calibrated, {:.3f} m with the best constant "
@@ -162,9 +170,10 @@ SpeedTraining learnSpeedModel(const Vehicle& vehicle, const std::vector<Recorded
     const std::vector<SpeedModel> models = fitModels(all);
     if (!(models.front().constant > 0.05 && models.front().constant < 20.0)) return training;
     const Eigen::MatrixXd predictions = crossValidate(examples, models.size(), progress);
-    const auto errorOf = [&](const Eigen::VectorXd& predicted) {
-        return (predicted - factors).cwiseProduct(distances).norm() / std::sqrt(static_cast<double>(examples.size()));
+    const auto squaredErrors = [&](const Eigen::VectorXd& predicted) -> Eigen::VectorXd {
+        return (predicted - factors).cwiseProduct(distances).cwiseAbs2();
     };
+    const auto errorOf = [&](const Eigen::VectorXd& predicted) { return std::sqrt(squaredErrors(predicted).mean()); };
     training.nominalError = errorOf(Eigen::VectorXd::Ones(factors.size()));
     training.constantError = errorOf(predictions.col(0));
     Eigen::Index size = 0;
@@ -173,6 +182,7 @@ SpeedTraining learnSpeedModel(const Vehicle& vehicle, const std::vector<Recorded
                                         : 0.99 * errorOf(predictions.col(size));
         if (errorOf(predictions.col(larger)) < toBeat) size = larger;
     }
+    if (!clearlyBetter(squaredErrors(predictions.col(size)), squaredErrors(predictions.col(0)))) size = 0;
     training.adaptiveError = errorOf(predictions.col(size));
 
     SpeedModel model = models[static_cast<std::size_t>(size)];
