@@ -8,6 +8,8 @@
 #include <array>
 #include <mutex>
 
+#include "engine/base/files.hpp"
+
 namespace cairn {
 namespace {
 
@@ -26,10 +28,13 @@ std::string wktOf(const OGRSpatialReference& reference) {
 
 /// Reads WKT of any dialect, and ESRI's older list of keywords.
 std::string wktOfPrj(const fs::path& path) {
-    CPLStringList lines(CSLLoad2(path.c_str(), 1000, 100'000, nullptr));
-    std::string text;
-    for (int line = 0; line < lines.size(); ++line) text += lines[line];
-    text.erase(0, text.find_first_not_of("\xEF\xBB\xBF \t"));
+    constexpr std::uintmax_t kLongest = 1U << 20U;
+    std::string text = fs::file_size(path) <= kLongest ? readFile(path) : "";
+    // What matters in it is ASCII, so this decodes UTF-16 as well as it needs.
+    std::erase(text, '\0');
+    text.erase(0, text.find_first_not_of("\xEF\xBB\xBF\xFE\xFF \t\r\n"));
+    text.erase(text.find_last_not_of(" \t\r\n") + 1);
+    CPLStringList lines(CSLTokenizeString2(text.c_str(), "\r\n", 0));
     OGRSpatialReference reference;
     if (reference.SetFromUserInput(text.c_str(), OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) !=
             OGRERR_NONE &&

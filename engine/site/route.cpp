@@ -79,15 +79,30 @@ std::vector<Vec2> readTable(const fs::path& path, const Crs& crs) {
     return places;
 }
 
+/// GDAL takes GeoJSON only in UTF-8, but takes the text itself in place of a path. Null for a table.
+Dataset openVectorFile(const fs::path& path) {
+    prepareGdal();
+    const auto open = [](const std::string& name) {
+        return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, nullptr, nullptr, nullptr));
+    };
+    Dataset dataset = open(path.string());
+    if (dataset)
+        return EQUAL(GDALGetDriverShortName(GDALGetDatasetDriver(dataset.get())), "CSV") ? nullptr : std::move(dataset);
+
+    const std::string text(trimmed(readText(path)));
+    if (text.starts_with('{')) dataset = open(text);
+    if (!dataset && (text.starts_with('{') || text.starts_with('<')))
+        throw Error(path.string(), "is not well-formed GPX, GeoJSON or KML", "export the route again");
+    return dataset;
+}
+
 }  // namespace
 
 std::vector<Vec2> readRoute(const fs::path& path, const Crs& crs) {
     requireReadable(path);
-    prepareGdal();
-    const Dataset dataset(GDALOpenEx(path.c_str(), GDAL_OF_VECTOR, nullptr, nullptr, nullptr));
-    const bool isTable = !dataset || EQUAL(GDALGetDriverShortName(GDALGetDatasetDriver(dataset.get())), "CSV");
+    const Dataset dataset = openVectorFile(path);
     CPLErrorReset();
-    const std::vector<Vec2> route = isTable ? readTable(path, crs) : readVectorFile(dataset, path, crs);
+    const std::vector<Vec2> route = !dataset ? readTable(path, crs) : readVectorFile(dataset, path, crs);
     if (route.size() < 2)
         throw Error(path.string(), "holds no route", "give a GPX, GeoJSON, KML or CSV file with two points or more");
     if (!std::ranges::all_of(route, [](const Vec2& place) { return place.allFinite(); }))

@@ -2,8 +2,12 @@
 #include <gdal.h>
 #include <ogr_spatialref.h>
 
+#include <numeric>
+#include <sstream>
+
 #include "engine/base/error.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/io/text.hpp"
 #include "engine/site/manifest.hpp"
 #include "engine/site/raster/raster_file.hpp"
 
@@ -15,10 +19,34 @@ using Topic = Question::Topic;
 
 constexpr int kMaxBands = 64;
 
-std::optional<Eigen::Affine2d> placeOf(GDALDatasetH dataset) {
+/// For a world file that GDAL passes over, such as one with a byte-order mark.
+bool readWorldFile(const std::filesystem::path& image, std::array<double, 6>& transform) {
+    const std::string own = image.extension().string();
+    const std::string shortened = own.size() < 3 ? own : own.substr(0, 2) + own.back();
+    for (const std::string& extension : {shortened + "w", own + "w", std::string(".wld")}) {
+        const std::filesystem::path path = std::filesystem::path(image).replace_extension(extension);
+        if (!std::filesystem::is_regular_file(path)) continue;
+        std::vector<double> numbers;
+        std::istringstream words(readText(path));
+        for (std::string word; words >> word;) {
+            std::ranges::replace(word, ',', '.');
+            numbers.push_back(parseNumber(word).value_or(NAN));
+        }
+        if (numbers.size() != transform.size() || !std::isfinite(std::reduce(numbers.begin(), numbers.end())))
+            throw Error(path.string(), "is not a world file of six numbers", "export it again");
+        // It names the centre of the first cell.
+        transform = {numbers[4] - (numbers[0] + numbers[2]) / 2.0, numbers[0], numbers[2],
+                     numbers[5] - (numbers[1] + numbers[3]) / 2.0, numbers[1], numbers[3]};
+        return true;
+    }
+    return false;
+}
+
+std::optional<Eigen::Affine2d> placeOf(GDALDatasetH dataset, const std::filesystem::path& path) {
     std::array<double, 6> t{};
     if (GDALGetGeoTransform(dataset, t.data()) != CE_None &&
-        GDALGCPsToGeoTransform(GDALGetGCPCount(dataset), GDALGetGCPs(dataset), t.data(), FALSE) == 0)
+        GDALGCPsToGeoTransform(GDALGetGCPCount(dataset), GDALGetGCPs(dataset), t.data(), FALSE) == 0 &&
+        !readWorldFile(path, t))
         return std::nullopt;
     Eigen::Affine2d T_crs_pixel = Eigen::Affine2d::Identity();
     T_crs_pixel.affine() << t[1], t[2], t[0], t[4], t[5], t[3];
@@ -116,7 +144,7 @@ std::optional<double> RasterFile::taggedNoData() {
 }
 
 void RasterFile::judgePlace() {
-    facts_.T_crs_pixel = placeOf(dataset());
+    facts_.T_crs_pixel = placeOf(dataset(), source_.path);
     const std::string wkt = declaredWkt(dataset_, source_.path);
     OGRSpatialReference declared;
     if (!wkt.empty()) declared.importFromWkt(wkt.c_str());

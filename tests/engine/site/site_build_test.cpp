@@ -184,6 +184,22 @@ private Q_SLOTS:
                         "b.tif: its CRS");
     }
 
+    void sidecarsMayBeSavedAsWindowsSavesThem() {
+        const Scratch scratch;
+        const auto asUtf16 = [](const std::string& text) {
+            std::string bytes = "\xFF\xFE";
+            for (const char letter : text) bytes += {letter, '\0'};
+            return bytes;
+        };
+        const SourceFile image{scratch.write("a.pgm", "P5 8 5 255 " + std::string(40, 'x'))};
+        scratch.write("a.wld", asUtf16("2\r\n0\r\n0\r\n-2\r\n500001,5\r\n99\r\n"));
+        scratch.write("a.prj", asUtf16("EPSG:32632\r\n"));
+        const BuildEstimate estimate = estimateSite({.sources = {image}});
+        QVERIFY(estimate.crs.sameAs(utm32()) && estimate.bounds.west == 500'000.5 && estimate.bounds.south == 90.0);
+        scratch.write("a.wld", "2 0 0");
+        VERIFY_CONTAINS(errorOf([&] { estimateSite({.sources = {image}}); }), "a.wld: is not a world file");
+    }
+
     void aHugeMosaicIsRefusedAtOnceButCanBeCropped() {
         const Scratch scratch;
         dem(scratch / "cells.tif", rasterOf({0.0, 0.0, 1.0, 50, 50}, [](const Vec2&) { return 3.0; }));
