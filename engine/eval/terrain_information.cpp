@@ -13,7 +13,7 @@ constexpr double kSight = 16.0;  // metres within which most of a patch's weight
 // The number of independent readings in a metre of driving.
 constexpr double kAttitudeRate = 0.35;
 constexpr double kImageRate = 2.0;
-constexpr double kAppearanceRate = 0.5;
+constexpr double kAppearanceRate = 1.0;
 constexpr double kShapeRate = 1.0;
 
 /// The information of one reading at a cell of a window of a layer; NaN where there is no data.
@@ -46,13 +46,19 @@ LocalInformation ofSlopes(const SlopeModel& model) {
     };
 }
 
+/// Light and shade change a colour's hue less than its brightness.
 Mat2 ofImage(const Raster& window, int column, int row) {
     const auto logBrightness = [&](int c, int r) {
         float sum = 0.0F;
         for (int band = 0; band < window.bands; ++band) sum += window.at(c, r, band) + 4.0F;
         return std::log(sum);
     };
-    return saturating(gradientOf(window, column, row, logBrightness), 0.1);
+    Mat2 sum = saturating(gradientOf(window, column, row, logBrightness), 0.1);
+    for (int band = 0; band < window.bands; ++band) {
+        const auto hue = [&](int c, int r) { return std::log(window.at(c, r, band) + 4.0F) - logBrightness(c, r); };
+        sum += saturating(gradientOf(window, column, row, hue), 0.03) / window.bands;
+    }
+    return sum;
 }
 
 /// An even slope tells nothing, as the vehicle's height and tilt absorb it.

@@ -8,8 +8,9 @@ namespace {
 
 constexpr double kFreedom = SlopeReading::kFreedom;
 constexpr double kLeastSigma = radians(0.03);
-constexpr int kWarmUp = 6;       // readings that only teach the model of no map
-constexpr double kTemper = 0.7;  // for the correlation that one step of memory leaves
+constexpr int kWarmUp = 6;            // readings that only teach the model of no map
+constexpr double kTemper = 0.7;       // for the correlation that one step of memory leaves
+constexpr double kTotalTemper = 0.4;  // the steepness alone has more look-alikes
 /// Until it has been measured: the share of the step-to-step surprise that is left when the map is known.
 constexpr double kLeastUnexplained = 0.5;
 constexpr double kMostUnexplained = 0.85;
@@ -153,7 +154,7 @@ private:
             .before = {static_cast<float>(step.placeBefore.x()), static_cast<float>(step.placeBefore.y())},
             .widening = static_cast<float>(widening()),
             .fading = static_cast<float>(fading()),
-            .temper = static_cast<float>(kTemper)};
+            .temper = static_cast<float>(total_ ? kTotalTemper : kTemper)};
         for (int axis = 0; axis < axes(); ++axis) {
             const auto i = static_cast<std::size_t>(axis);
             const Predictor::Terms terms = step.terms(axis, step.before);
