@@ -459,10 +459,6 @@
         <translation>Höhenbezug: %1</translation>
     </message>
     <message>
-        <source>%1 in %2; at most %3 on disk.</source>
-        <translation>%1 in %2; höchstens %3 auf dem Datenträger.</translation>
-    </message>
-    <message>
         <source>Working out the size…</source>
         <translation>Größe wird ermittelt…</translation>
     </message>
@@ -497,6 +493,18 @@
     <message>
         <source>Cairn reads GeoTIFF and other rasters, and LAS, LAZ, PLY or PCD clouds. Imagery with an elevation model serves best; any one of them will do.</source>
         <translation>Cairn liest GeoTIFF und andere Raster sowie Punktwolken in LAS, LAZ, PLY oder PCD. Am besten sind Luftbild und Höhenmodell zusammen; eine Datei genügt.</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>Abbrechen</translation>
+    </message>
+    <message>
+        <source>%1 in %2; %3 on disk before compression.</source>
+        <translation>%1 in %2; unkomprimiert %3 auf dem Datenträger.</translation>
+    </message>
+    <message>
+        <source>A site does not record corrections to its files. Give any CRS, bands or units again.</source>
+        <translation>Ein Gebiet speichert keine Korrekturen zu seinen Dateien. Geben Sie KBS, Kanäle oder Einheiten gegebenenfalls erneut an.</translation>
     </message>
 </context>
 <context>
@@ -1407,14 +1415,6 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
         <translation>Längenfehler einer Teststrecke: vorher %1 m, nachher %2 m.</translation>
     </message>
     <message>
-        <source>Predicted speed factor</source>
-        <translation>Vorhergesagter Geschwindigkeitsfaktor</translation>
-    </message>
-    <message>
-        <source>True speed factor</source>
-        <translation>Wahrer Geschwindigkeitsfaktor</translation>
-    </message>
-    <message>
         <source>Log</source>
         <translation>Aufzeichnung</translation>
     </message>
@@ -1433,6 +1433,14 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
     <message>
         <source>Fixes left out</source>
         <translation>Verworfene Positionen</translation>
+    </message>
+    <message>
+        <source>Predicted correction</source>
+        <translation>Vorhergesagte Korrektur</translation>
+    </message>
+    <message>
+        <source>True correction of the speed (%)</source>
+        <translation>Wahre Korrektur der Geschwindigkeit (%)</translation>
     </message>
 </context>
 <context>

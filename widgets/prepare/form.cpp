@@ -161,6 +161,7 @@ void styleTable(QTableView* table) {
     table->setSelectionMode(QAbstractItemView::SingleSelection);
     table->setHorizontalScrollMode(QAbstractItemView::ScrollPerPixel);
     table->setTabKeyNavigation(false);
+    table->setStyleSheet("QTableView::item { padding: 0 4px; } QHeaderView::section { padding-left: 7px; }");
     table->setShowGrid(false);
     table->setWordWrap(false);
 }

@@ -59,7 +59,11 @@ ImportStep::ImportStep(Shell& shell)
         redressMap();
     });
     build_ = addMainButton(tr("Build site"), "buildSite");
+    keep_ = addMainButton(tr("Cancel"), "keepSite");
+    keep_->setToolTip(tr("Keep the site as it is"));
+    setRole(keep_, Role::Body);
     connect(build_, &QPushButton::clicked, this, &ImportStep::build);
+    connect(keep_, &QPushButton::clicked, this, &ImportStep::reset);
     describeSite();
 }
 
@@ -121,9 +125,6 @@ void ImportStep::addOutput(QVBoxLayout& column) {
         if (path) output_->setText(toQt(*path));
     });
     size_ = addVerdict("sizeEstimate");
-    keep_ = makeButton(tr("Keep the site as it is"), "keepSite");
-    column.addWidget(keep_);
-    connect(keep_, &QPushButton::clicked, this, &ImportStep::reset);
 }
 
 bool ImportStep::takes(const fs::path& file) const {
@@ -228,7 +229,7 @@ void ImportStep::showEstimate() {
     if (!estimateError_.isEmpty()) return say(size_, estimateError_, Role::Danger);
     if (estimate_) {
         return say(size_,
-                   tr("%1 in %2; at most %3 on disk.")
+                   tr("%1 in %2; %3 on disk before compression.")
                        .arg(extentOf(estimate_->bounds), toQt(estimate_->crs.name()),
                             formatBytes(static_cast<double>(estimate_->bytes))),
                    Role::Body);
@@ -268,6 +269,8 @@ void ImportStep::listSourcesOfSite() {
     const std::string name = site()->crs().name();
     area_->setCrs(toQt(name.starts_with("EPSG:") ? name : site()->crs().wkt()));
     area_->setCrop(site()->bounds());
+    shell().notify(Severity::Warning,
+                   tr("A site does not record corrections to its files. Give any CRS, bands or units again."));
     missing.removeDuplicates();
     if (missing.empty()) return;
     shell().notify(

@@ -215,7 +215,7 @@ void PlanStep::dressMap() {
     overlay_.reset();
     const int band = band_->currentIndex();
     if (prediction_ && band < prediction_->expectedError.bands) {
-        const ColourScale scale{Ramp::Viridis, 0.0, topOfScale(prediction_->expectedError.band(band)), tr("m")};
+        const ColourScale scale{Ramp::Heat, 0.0, topOfScale(prediction_->expectedError.band(band)), tr("m")};
         overlay_ = std::make_unique<RasterOverlay>(
             prediction_->expectedError, RasterStyle{RasterStyle::Kind::Values, band, scale, tr("Expected error")});
         overlay_->setOpacity(0.7);

@@ -122,11 +122,14 @@ QWidget* TrainResults::appearancePage(const AppearanceReport& appearance) {
 }
 
 QWidget* TrainResults::odometryPage(const OdometryReport& odometry) {
+    std::vector<Vec2> corrections;
+    for (const Vec2& factors : odometry.heldOut) corrections.emplace_back(factors - Vec2::Ones());
     const QString errors = tr("Error in the length of a held-out stretch: %1 m before, %2 m after.")
                                .arg(formatNumber(odometry.rmseBefore, 3), formatNumber(odometry.rmseAfter, 3));
     return pageOf(
         {{paragraphs({errors, sentence(odometry.verdict)}), 1},
-         {agreementPlot(odometry.heldOut, 1.0, tr("Predicted speed factor"), {}, tr("True speed factor")), 1}});
+         {agreementPlot(corrections, 100.0, tr("Predicted correction"), "%", tr("True correction of the speed (%)")),
+          1}});
 }
 
 QWidget* TrainResults::drivesPage(const TrainReport& report) {

@@ -109,6 +109,11 @@ void MountPicture::paintSensors(QPainter& painter, const View& view) const {
         const QPointF at = view.at(sensor->T_body_sensor.translation());
         const Vec3 facing = sensor->T_body_sensor.linear().col(kind == Kind::Camera ? 2 : 0);
         const double radius = row++ == selected_ ? 7.0 : 4.5;
+        if (view.axis == kUpAxis) {
+            const double deck = view.at({0.0, 0.0, 2.4 * model_.vehicle().wheels.radius}).y();
+            painter.setPen(QPen(theme().muted, 1.0, Qt::DotLine));
+            painter.drawLine(at, QPointF(at.x(), std::max(deck, at.y())));
+        }
         painter.setPen(QPen(colour, 2.0, Qt::SolidLine, Qt::RoundCap));
         if (kind != Kind::Gnss) painter.drawLine(at, at + 16.0 * view.along(facing));
         painter.setBrush(sensor->mountGiven ? colour : theme().panel);
