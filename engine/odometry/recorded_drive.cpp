@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <map>
+
 #include "engine/base/statistics.hpp"
 #include "engine/sensors/validity.hpp"
 
