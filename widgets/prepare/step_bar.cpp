@@ -63,7 +63,8 @@ private:
         painter.drawEllipse(disc);
         painter.setPen(QPen(filled ? theme().panel : colour, 2.2, Qt::SolidLine, Qt::RoundCap, Qt::RoundJoin));
         if (state == State::Done) {
-            painter.drawPolyline(QPolygonF({{-5.0, 0.5}, {-1.5, 4.0}, {5.0, -3.5}}).translated(disc.center()));
+            painter.drawPolyline(
+                QPolygonF(QList<QPointF>{{-5.0, 0.5}, {-1.5, 4.0}, {5.0, -3.5}}).translated(disc.center()));
             return;
         }
         painter.setFont(bold());

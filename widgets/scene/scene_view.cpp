@@ -271,7 +271,7 @@ void SceneView::paintCompass(QPainter& painter) const {
     painter.drawEllipse(QPointF(), 22.0, 22.0);
     painter.rotate(-degrees(state_->orbit.heading));
     painter.setBrush(Qt::white);
-    painter.drawPolygon(QPolygonF({{0.0, -18.0}, {6.0, -3.0}, {0.0, -6.0}, {-6.0, -3.0}}));
+    painter.drawPolygon(QPolygonF(QList<QPointF>{{0.0, -18.0}, {6.0, -3.0}, {0.0, -6.0}, {-6.0, -3.0}}));
     painter.setPen(Qt::white);
     painter.drawText(QRectF(-12.0, -2.0, 24.0, 20.0), Qt::AlignCenter, tr("N", "north"));
     painter.restore();

@@ -84,12 +84,14 @@ void AlignTool::paint(QPainter& painter, const MapTransform& view) {
 
 void AlignTool::paintEdge(QPainter& painter, const MapTransform& view) const {
     const QPointF handle(amount_ * view.size.width(), view.size.height() / 2.0);
-    drawHaloLine(painter, QPolygonF({{handle.x(), 0.0}, {handle.x(), view.size.height()}}), Qt::white, 1.5);
+    drawHaloLine(painter, QPolygonF(QList<QPointF>{{handle.x(), 0.0}, {handle.x(), view.size.height()}}), Qt::white,
+                 1.5);
     painter.setPen(QPen(Qt::white, 1.5));
     painter.setBrush(ink::kHalo);
     painter.drawEllipse(handle, 13.0, 13.0);
     for (const double side : {-1.0, 1.0}) {
-        painter.drawPolyline(QPolygonF({{3.5 * side, -4.0}, {7.5 * side, 0.0}, {3.5 * side, 4.0}}).translated(handle));
+        painter.drawPolyline(
+            QPolygonF(QList<QPointF>{{3.5 * side, -4.0}, {7.5 * side, 0.0}, {3.5 * side, 4.0}}).translated(handle));
     }
     const QPointF tags = handle - QPointF(0.0, 24.0);
     drawTag(painter, tags, referenceTitle_);
@@ -101,7 +103,7 @@ void AlignTool::paintPoints(QPainter& painter, const MapTransform& view) const {
     for (int number = 1; const ControlPoint& point : points_.points()) {
         const QPointF from = view.toScreen(point.from);
         const QPointF to = view.toScreen(point.to);
-        drawHaloLine(painter, QPolygonF({from, to}), ink::kTool, 1.5);
+        drawHaloLine(painter, QPolygonF(QList<QPointF>{from, to}), ink::kTool, 1.5);
         drawMark(painter, from, Mark::Ring, ink::kTool, 5.0);
         drawMark(painter, to, Mark::Cross, ink::kAccepted, 5.0);
         drawTag(painter, to, QString::number(number++));

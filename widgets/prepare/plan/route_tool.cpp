@@ -38,7 +38,8 @@ void RouteTool::paint(QPainter& painter, const MapTransform& view) {
     QPolygonF line;
     for (const Vec2& waypoint : route_) line.append(view.toScreen(waypoint));
     if (drawing_ && pointer_) {
-        drawHaloLine(painter, QPolygonF({line.back(), view.toScreen(*pointer_)}), ink::kReference, 1.2, Qt::DashLine);
+        drawHaloLine(painter, QPolygonF(QList<QPointF>{line.back(), view.toScreen(*pointer_)}), ink::kReference, 1.2,
+                     Qt::DashLine);
     }
     drawHaloLine(painter, line, ink::kReference, 2.5);
     if (score_ && !dragged_) paintScore(painter, view);

@@ -85,7 +85,8 @@ void MountPicture::paintChassis(QPainter& painter, const View& view) const {
     const QPointF nose = view.at(middle + Vec3(end + 0.6 * wheels.radius, 0.0, 0.0));
     painter.setPen(theme().muted);
     painter.setBrush(theme().window);
-    painter.drawPolygon(QPolygonF({hull.topLeft(), hull.topRight(), nose, hull.bottomRight(), hull.bottomLeft()}));
+    painter.drawPolygon(
+        QPolygonF(QList<QPointF>{hull.topLeft(), hull.topRight(), nose, hull.bottomRight(), hull.bottomLeft()}));
 
     painter.setBrush(theme().border);
     for (const double ahead : {-0.5, 0.5}) {
