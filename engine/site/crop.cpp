@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <utility>
+
 #include "engine/site/cloud/voxel_prior.hpp"
 #include "engine/site/site_state.hpp"
 #include "engine/site/tiled_layer.hpp"

@@ -8,6 +8,7 @@
 
 #include <csignal>
 #include <thread>
+#include <utility>
 
 #include "engine/base/files.hpp"
 #include "engine/site/build.hpp"
