@@ -1,5 +1,7 @@
 #include "engine/eval/localisability.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "engine/base/statistics.hpp"

@@ -1,5 +1,7 @@
 #include "engine/training/registration.hpp"
 
+#include <utility>
+
 #include "engine/base/parallel.hpp"
 #include "engine/base/statistics.hpp"
 #include "engine/cues/slope/slope_model.hpp"

@@ -1,5 +1,7 @@
 #include "engine/training/slope_training.hpp"
 
+#include <numeric>
+
 #include "engine/base/statistics.hpp"
 #include "engine/cues/slope/hyperparameters.hpp"
 

@@ -1,5 +1,7 @@
 #include "engine/training/survey.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 #include "engine/fusion/localizer.hpp"
 #include "engine/fusion/pose_graph.hpp"

@@ -1,5 +1,7 @@
 #include "engine/cues/slope/hyperparameters.hpp"
 
+#include <memory>
+
 #include <nlopt.h>
 
 #include <numeric>
