@@ -6,7 +6,8 @@
 
 namespace cairn::cloud {
 
-/// Decides the footing of the points that have none, with the simple morphological filter of Pingel, Clarke and McBride.
+/// Decides the footing of the points that have none, with the simple morphological filter of Pingel, Clarke and
+/// McBride.
 void findGround(std::span<BlockPoint> points, const Grid& grid);
 
 /// The bands of rasterise(): ground, surface, and then those of BlockPoint::levels.

@@ -28,28 +28,35 @@ std::vector<Vec3> samplePoints(const VoxelPrior& cloud, const Bounds& window, bo
         const Eigen::Vector2i at = tops.grid.pixelOf(point.head<2>()).array().round().cast<int>();
         tops.at(at.x(), at.y()) = std::fmax(tops.at(at.x(), at.y()), static_cast<float>(point.z()));
     }
-    if (!groundOnly) std::erase_if(points, [&](const Vec3& point) { return point.z() < tops.nearest(point.head<2>()) - 0.5; });
+    if (!groundOnly)
+        std::erase_if(points, [&](const Vec3& point) { return point.z() < tops.nearest(point.head<2>()) - 0.5; });
     std::vector<Vec3> sample;
     for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / kPointsPerPatch) sample.push_back(points[i]);
     return sample;
 }
 
-std::vector<Patch> readPatches(const Site& site, const Bounds& shared, const Layer& dem, double reach, const Progress& progress) {
+std::vector<Patch> readPatches(const Site& site, const Bounds& shared, const Layer& dem, double reach,
+                               const Progress& progress) {
     std::vector<Patch> patches;
     const Vec2 step = Vec2(shared.width(), shared.height()) / kPatchesAcross;
     for (int i = 0; i < square(kPatchesAcross) && !shared.empty(); ++i) {
         progress.step("Sampling the cloud", static_cast<double>(i) / square(kPatchesAcross));
         const Vec2 place = Eigen::Vector2i(i % kPatchesAcross, i / kPatchesAcross).cast<double>().array() + 0.5;
-        const Bounds window = Bounds::around(Vec2(shared.west, shared.south) + step.cwiseProduct(place), std::min(kWidestPatch, step.minCoeff()) / 2.0);
-        std::vector<Vec3> points = samplePoints(VoxelPrior::readStored(site, window), window, dem.info().name == kGroundLayer);
-        if (!points.empty()) patches.push_back({std::move(points), dem.read(window.grown(reach + 4.0 * dem.info().grid.cell), std::max(0.5, reach / 200.0))});
+        const Bounds window = Bounds::around(Vec2(shared.west, shared.south) + step.cwiseProduct(place),
+                                             std::min(kWidestPatch, step.minCoeff()) / 2.0);
+        std::vector<Vec3> points =
+            samplePoints(VoxelPrior::readStored(site, window), window, dem.info().name == kGroundLayer);
+        if (!points.empty())
+            patches.push_back({std::move(points), dem.read(window.grown(reach + 4.0 * dem.info().grid.cell),
+                                                           std::max(0.5, reach / 200.0))});
     }
     return patches;
 }
 
 struct Fit {
     Vec3 shift = Vec3::Zero();
-    double spread = std::numeric_limits<double>::infinity();  // mean distance of the height differences from their median
+    double spread =
+        std::numeric_limits<double>::infinity();  // mean distance of the height differences from their median
     double overlap = 0.0;
 };
 
@@ -64,7 +71,8 @@ Fit fitAt(const std::vector<Patch>& patches, const Vec2& shift, std::size_t stri
         }
     if (gaps.size() < 50 || static_cast<double>(gaps.size()) < 0.2 * tried) return {};
     Fit fit{{shift.x(), shift.y(), median(gaps)}, 0.0, static_cast<double>(gaps.size()) / tried};
-    for (const double gap : gaps) fit.spread += std::min(std::abs(gap - fit.shift.z()), kCap) / static_cast<double>(gaps.size());
+    for (const double gap : gaps)
+        fit.spread += std::min(std::abs(gap - fit.shift.z()), kCap) / static_cast<double>(gaps.size());
     return fit;
 }
 
@@ -75,7 +83,8 @@ public:
         const auto nodes = std::make_shared<pcl::PointCloud<pcl::PointXYZ>>();
         for (int row = 1; row < dem.grid.rows - 1; ++row)
             for (int column = 1; column < dem.grid.columns - 1; ++column) {
-                const Vec3 normal(dem.at(column - 1, row) - dem.at(column + 1, row), dem.at(column, row + 1) - dem.at(column, row - 1), 2.0 * dem.grid.cell);
+                const Vec3 normal(dem.at(column - 1, row) - dem.at(column + 1, row),
+                                  dem.at(column, row + 1) - dem.at(column, row - 1), 2.0 * dem.grid.cell);
                 const Vec3 node = (Vec3() << dem.grid.centreOf(column, row), dem.at(column, row)).finished();
                 if (!(normal + node).allFinite()) continue;
                 planes_.emplace_back(node, normal.normalized());
@@ -86,7 +95,8 @@ public:
 
     /// The nearest node and its normal, unless it is farther than `reach`.
     const std::pair<Vec3, Vec3>* nearest(const Vec3& place, double reach) {
-        const bool found = !planes_.empty() && tree_.nearestKSearch(local(place), 1, index_, distance_) == 1 && distance_[0] < square(reach);
+        const bool found = !planes_.empty() && tree_.nearestKSearch(local(place), 1, index_, distance_) == 1 &&
+                           distance_[0] < square(reach);
         return found ? &planes_[static_cast<std::size_t>(index_[0])] : nullptr;
     }
 
@@ -148,7 +158,8 @@ CloudAlignment alignCloudToDem(const Site& site, const std::string& demLayer, do
     if (!cloud) throw Error(site.path().string(), "has no stored cloud", "build it with --cloud");
     const std::shared_ptr<const Layer> dem = site.layer(demLayer);
     if (!dem) throw Error(site.path().string(), "has no layer '" + demLayer + "'", "see `cairn map info`");
-    const std::vector<Patch> patches = readPatches(site, cloud->bounds.intersection(dem->info().grid.bounds()), *dem, reach, progress);
+    const std::vector<Patch> patches =
+        readPatches(site, cloud->bounds.intersection(dem->info().grid.bounds()), *dem, reach, progress);
 
     const double step = reach / kSearchSteps;
     Fit best;

@@ -31,13 +31,18 @@ public:
     std::optional<BlockPoint> operator()(const CloudPoint& point) const {
         const std::uint8_t kind = point.classification;
         const double height = point.position.z() * heightUnit_;
-        if (point.withheld || kind == asprs::kLowNoise || kind == asprs::kHighNoise || std::abs(height) > kHighest) return std::nullopt;
-        const bool ground = kind == asprs::kGround || kind == asprs::kKeyPoint || kind == asprs::kWater || kind == asprs::kRoad;
+        if (point.withheld || kind == asprs::kLowNoise || kind == asprs::kHighNoise || std::abs(height) > kHighest)
+            return std::nullopt;
+        const bool ground =
+            kind == asprs::kGround || kind == asprs::kKeyPoint || kind == asprs::kWater || kind == asprs::kRoad;
         const float colourScale = point.red + point.green + point.blue > 0 ? colourScale_ : 0.0F;
-        return BlockPoint{{0.0F, 0.0F, static_cast<float>(height)},
-                          {level(point.red, colourScale), level(point.green, colourScale), level(point.blue, colourScale),
-                           level(point.nir, nirScale_), level(point.intensity, intensityScale_)},
-                          !classified_ ? Footing::Unknown : ground ? Footing::Ground : Footing::Above};
+        return BlockPoint{
+            {0.0F, 0.0F, static_cast<float>(height)},
+            {level(point.red, colourScale), level(point.green, colourScale), level(point.blue, colourScale),
+             level(point.nir, nirScale_), level(point.intensity, intensityScale_)},
+            !classified_ ? Footing::Unknown
+            : ground     ? Footing::Ground
+                         : Footing::Above};
     }
 
 private:
@@ -57,9 +62,11 @@ private:
     bool classified_;
 };
 
-std::uint64_t sortIntoBlocks(const CloudSource& source, const Crs& siteCrs, const Bounds& bounds, PointBlocks& blocks, const Progress& progress) {
+std::uint64_t sortIntoBlocks(const CloudSource& source, const Crs& siteCrs, const Bounds& bounds, PointBlocks& blocks,
+                             const Progress& progress) {
     const Normaliser normalise(source);
-    if (!normalise.classified()) progress.note(source.path.string() + " has no ground class; the ground is found by a filter");
+    if (!normalise.classified())
+        progress.note(source.path.string() + " has no ground class; the ground is found by a filter");
     const Crs crs = Crs::fromUserInput(source.crs);
     const std::unique_ptr<CloudReader> reader = CloudReader::open(source.path);
     std::uint64_t used = 0;
@@ -83,16 +90,22 @@ class TileStore {
 public:
     TileStore(const PointBlocks& blocks, double voxel, const Bounds& bounds, const CloudImportOptions& options)
         : across_(static_cast<int>(std::clamp(std::round(blocks.side() / 64.0), 1.0, 8.0))),
-          info_{.followedLayer = options.followedLayer, .voxel = voxel, .tile = blocks.side() / across_, .bounds = bounds},
+          info_{.followedLayer = options.followedLayer,
+                .voxel = voxel,
+                .tile = blocks.side() / across_,
+                .bounds = bounds},
           options_(options) {}
 
     void add(const BlockKey& key, std::span<const BlockPoint> points) {
         std::vector<std::vector<Voxel>> tiles(static_cast<std::size_t>(across_ * across_));
-        forEachBlock(tiles.size(), 1, [&](std::size_t i, std::size_t) { tiles[i] = voxelsOf(points, static_cast<int>(i) % across_, static_cast<int>(i) / across_); });
+        forEachBlock(tiles.size(), 1, [&](std::size_t i, std::size_t) {
+            tiles[i] = voxelsOf(points, static_cast<int>(i) % across_, static_cast<int>(i) / across_);
+        });
         for (int i = 0; i < across_ * across_; ++i) {
             const std::vector<Voxel>& voxels = tiles[static_cast<std::size_t>(i)];
             if (voxels.empty()) continue;
-            options_.storeAttachment(tileName(key.first * across_ + i % across_, key.second * across_ + i / across_), encodeTile(voxels, info_.tile));
+            options_.storeAttachment(tileName(key.first * across_ + i % across_, key.second * across_ + i / across_),
+                                     encodeTile(voxels, info_.tile));
             count(voxels);
         }
     }
@@ -145,7 +158,9 @@ std::pair<std::vector<int>, std::vector<std::string>> imageBandsOf(std::span<con
     for (std::size_t i = 0; i < names.size(); ++i) {
         const auto fills = [&](const CloudSource& source) {
             const CloudSummary& summary = source.summary;
-            return i < 3 ? summary.brightestColour > 0 : i == 3 ? summary.brightestNir > 0 : summary.brightIntensity > 0.0F;
+            return i < 3    ? summary.brightestColour > 0
+                   : i == 3 ? summary.brightestNir > 0
+                            : summary.brightIntensity > 0.0F;
         };
         if (std::ranges::none_of(sources, fills)) continue;
         bands.first.push_back(kFirstLevelBand + static_cast<int>(i));
@@ -156,7 +171,8 @@ std::pair<std::vector<int>, std::vector<std::string>> imageBandsOf(std::span<con
 
 }  // namespace
 
-CloudLayers importClouds(std::span<const CloudSource> sources, const Crs& siteCrs, const CloudImportOptions& options, const Progress& progress) {
+CloudLayers importClouds(std::span<const CloudSource> sources, const Crs& siteCrs, const CloudImportOptions& options,
+                         const Progress& progress) {
     Bounds bounds;
     double density = 0.0;
     double cell = std::numeric_limits<double>::infinity();
@@ -169,7 +185,8 @@ CloudLayers importClouds(std::span<const CloudSource> sources, const Crs& siteCr
         cell = std::min(cell, source.naturalCell());
     }
     const auto nothingInside = [&] {
-        return Error(sources.empty() ? "--cloud" : sources[0].path.string(), "has no usable points within the site", "check --bounds and the cloud's CRS");
+        return Error(sources.empty() ? "--cloud" : sources[0].path.string(), "has no usable points within the site",
+                     "check --bounds and the cloud's CRS");
     };
     if (bounds.empty()) throw nothingInside();
 
@@ -177,7 +194,8 @@ CloudLayers importClouds(std::span<const CloudSource> sources, const Crs& siteCr
     PointBlocks blocks(options.workFolder, options.cell > 0.0 ? options.cell : cell);
     CloudLayers layers;
     layers.grid = Grid::covering(bounds, blocks.cell());
-    for (const CloudSource& source : sources) layers.points += sortIntoBlocks(source, siteCrs, bounds, blocks, progress);
+    for (const CloudSource& source : sources)
+        layers.points += sortIntoBlocks(source, siteCrs, bounds, blocks, progress);
     if (layers.points == 0) throw nothingInside();
 
     const auto [imageBands, imageNames] = imageBandsOf(sources);
@@ -199,9 +217,12 @@ CloudLayers importClouds(std::span<const CloudSource> sources, const Crs& siteCr
     }
     if (options.storeAttachment) layers.voxels = tiles.finish();
 
-    const auto write = [&](const std::string& name, const std::vector<int>& bands, const std::vector<std::string>& names, Storage storage) {
+    const auto write = [&](const std::string& name, const std::vector<int>& bands,
+                           const std::vector<std::string>& names, Storage storage) {
         const std::filesystem::path path = options.workFolder / (name + ".tif");
-        writeGeoTiff(path, layers.grid, [&](const Grid& tile) { return spool.read(tile, bands); }, siteCrs, names, storage, progress);
+        writeGeoTiff(
+            path, layers.grid, [&](const Grid& tile) { return spool.read(tile, bands); }, siteCrs, names, storage,
+            progress);
         return path;
     };
     layers.ground = write(kGroundLayer, {kGroundBand}, {"height"}, Storage::Float);

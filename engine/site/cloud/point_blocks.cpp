@@ -17,7 +17,8 @@ constexpr std::size_t kMostInBlock = 6'000'000;
 void thin(std::vector<BlockPoint>& points, float& side) {
     const auto cube = [&](const BlockPoint& point) { return std::pair(cubeOf(point.position, side), point.footing); };
     for (;; side *= 1.5F) {
-        std::ranges::sort(points, {}, [&](const BlockPoint& point) { return std::pair(cube(point), -point.position.z()); });
+        std::ranges::sort(points, {},
+                          [&](const BlockPoint& point) { return std::pair(cube(point), -point.position.z()); });
         points.erase(std::ranges::unique(points, {}, cube).begin(), points.end());
         if (points.size() <= kMostInBlock / 2) return;
     }
@@ -26,7 +27,9 @@ void thin(std::vector<BlockPoint>& points, float& side) {
 }  // namespace
 
 PointBlocks::PointBlocks(std::filesystem::path folder, double cell)
-    : folder_(std::move(folder)), cell_(cell), marginCells_(static_cast<int>(std::clamp(kMargin / cell, 16.0, kCells / 2.0))) {}
+    : folder_(std::move(folder)),
+      cell_(cell),
+      marginCells_(static_cast<int>(std::clamp(kMargin / cell, 16.0, kCells / 2.0))) {}
 
 Grid PointBlocks::localGrid() const {
     const int cells = kCells + 2 * marginCells_;
@@ -60,7 +63,8 @@ std::vector<BlockPoint> PointBlocks::take(const BlockKey& key) const {
         if (points.size() == kMostInBlock) thin(points, side);
         const std::size_t count = std::min(left, kMostInBlock - points.size());
         points.resize(points.size() + count);
-        if (!in.read(reinterpret_cast<char*>(&points[points.size() - count]), static_cast<std::streamsize>(count * sizeof(BlockPoint))))
+        if (!in.read(reinterpret_cast<char*>(&points[points.size() - count]),
+                     static_cast<std::streamsize>(count * sizeof(BlockPoint))))
             throw Error(pathOf(key).string(), "cannot be read back", "check the disk and build again");
         left -= count;
     }
@@ -76,10 +80,12 @@ void PointBlocks::flush() {
     for (auto& [key, points] : waiting_) {
         if (points.empty()) continue;
         std::ofstream out(pathOf(key), std::ios::binary | std::ios::app);
-        out.write(reinterpret_cast<const char*>(points.data()), static_cast<std::streamsize>(points.size() * sizeof(BlockPoint)));
+        out.write(reinterpret_cast<const char*>(points.data()),
+                  static_cast<std::streamsize>(points.size() * sizeof(BlockPoint)));
         out.close();
         if (!out)
-            throw Error(folder_.string(), "cannot hold the sorted points (" + std::generic_category().message(errno) + ")",
+            throw Error(folder_.string(),
+                        "cannot hold the sorted points (" + std::generic_category().message(errno) + ")",
                         "free some disk space: about 40 bytes a point");
         points = std::vector<BlockPoint>();
     }

@@ -22,8 +22,8 @@ struct BlockPoint {
 /// Blocks east and north of the CRS's origin.
 using BlockKey = std::pair<std::int64_t, std::int64_t>;
 
-/// Sorts a stream of points into square blocks on disk, so that one block at a time fits in memory. Each block also gets
-/// the points in a margin around it, so that filters leave no seams.
+/// Sorts a stream of points into square blocks on disk, so that one block at a time fits in memory. Each block also
+/// gets the points in a margin around it, so that filters leave no seams.
 class PointBlocks {
 public:
     static constexpr int kCells = 512;  // along a block's side

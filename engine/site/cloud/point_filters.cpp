@@ -17,7 +17,8 @@ ColouredCloud::Ptr centroids(std::span<const BlockPoint> points, Footing footing
     const auto all = std::make_shared<ColouredCloud>();
     for (const BlockPoint& point : points)
         if (point.footing == footing)
-            all->push_back({point.position.x(), point.position.y(), point.position.z(), point.levels[0], point.levels[1], point.levels[2]});
+            all->push_back({point.position.x(), point.position.y(), point.position.z(), point.levels[0],
+                            point.levels[1], point.levels[2]});
     if (all->empty()) return all;
     pcl::VoxelGrid<pcl::PointXYZRGB> filter;
     filter.setLeafSize(Eigen::Vector4f::Constant(static_cast<float>(size)));
@@ -35,7 +36,10 @@ void addVoxels(const ColouredCloud::Ptr& cloud, VoxelKind kind, double size, std
     pcl::Indices near;
     std::vector<float> distances;
     for (const pcl::PointXYZRGB& point : *cloud) {
-        Voxel voxel{.position = point.getVector3fMap(), .roughness = static_cast<float>(size), .colour = {point.r, point.g, point.b}, .kind = kind};
+        Voxel voxel{.position = point.getVector3fMap(),
+                    .roughness = static_cast<float>(size),
+                    .colour = {point.r, point.g, point.b},
+                    .kind = kind};
         if (tree.nearestKSearch(point, kNeighbours, near, distances) >= 4) {
             Eigen::Matrix3f covariance;
             Eigen::Vector4f centre;
@@ -69,7 +73,8 @@ void removeOutliers(std::vector<BlockPoint>& points, double radius) {
 
     const auto cloud = std::make_shared<pcl::PointCloud<pcl::PointXYZ>>();
     cloud->reserve(points.size());
-    for (const BlockPoint& point : points) cloud->push_back({point.position.x(), point.position.y(), point.position.z()});
+    for (const BlockPoint& point : points)
+        cloud->push_back({point.position.x(), point.position.y(), point.position.z()});
     pcl::RadiusOutlierRemoval<pcl::PointXYZ> filter;
     filter.setInputCloud(cloud);
     filter.setIndices(suspects);

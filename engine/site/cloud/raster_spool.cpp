@@ -17,7 +17,8 @@ void RasterSpool::put(const BlockKey& key, const Raster& raster, const std::vect
     for (const int band : bands) {
         std::ofstream out(pathOf(key, band), std::ios::binary);
         for (int row = 0; row < kCells; ++row)
-            out.write(reinterpret_cast<const char*>(&raster.band(band)[raster.grid.index(margin, margin + row)]), kRowBytes);
+            out.write(reinterpret_cast<const char*>(&raster.band(band)[raster.grid.index(margin, margin + row)]),
+                      kRowBytes);
         out.close();
         if (!out) throw Error(folder_.string(), "cannot hold the cloud's rasters", "free some disk space");
     }
@@ -40,7 +41,9 @@ Raster RasterSpool::read(const Grid& tile, const std::vector<int>& bands) const 
                 if (!std::filesystem::exists(path)) continue;
                 const std::string bytes = InputFile(path).read(0, kCells * kRowBytes);
                 for (int row = std::max(top, 0); row < std::min(top + kCells, tile.rows); ++row)
-                    std::memcpy(&raster.at(from, row, i), &bytes[static_cast<std::size_t>((row - top) * kCells + from - left) * sizeof(float)], width);
+                    std::memcpy(&raster.at(from, row, i),
+                                &bytes[static_cast<std::size_t>((row - top) * kCells + from - left) * sizeof(float)],
+                                width);
             }
         }
     return raster;

@@ -7,7 +7,8 @@ namespace cairn::cloud {
 /// Keeps the rasters of blocks on disk, and gives them back cut to any tile.
 class RasterSpool {
 public:
-    RasterSpool(std::filesystem::path folder, const PointBlocks& blocks) : folder_(std::move(folder)), blocks_(blocks) {}
+    RasterSpool(std::filesystem::path folder, const PointBlocks& blocks)
+        : folder_(std::move(folder)), blocks_(blocks) {}
 
     /// `raster` is on the blocks' local grid; its margin is left out.
     void put(const BlockKey& key, const Raster& raster, const std::vector<int>& bands) const;

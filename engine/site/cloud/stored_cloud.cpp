@@ -33,7 +33,8 @@ Bounds shifted(const Bounds& bounds, const Vec3& by) {
     return {bounds.west + by.x(), bounds.south + by.y(), bounds.east + by.x(), bounds.north + by.y()};
 }
 
-void addTile(const Site& site, const std::string& bytes, const Vec3& corner, double side, const Bounds& window, VoxelPrior& prior) {
+void addTile(const Site& site, const std::string& bytes, const Vec3& corner, double side, const Bounds& window,
+             VoxelPrior& prior) {
     if (bytes.size() % sizeof(PackedVoxel) != 0) throw damaged(site);
     for (std::size_t at = 0; at < bytes.size(); at += sizeof(PackedVoxel)) {
         const auto packed = cloud::load<PackedVoxel>(&bytes[at]);
@@ -51,9 +52,14 @@ void addTile(const Site& site, const std::string& bytes, const Vec3& corner, dou
 
 std::string cloud::encodeIndex(const StoredCloudInfo& info) {
     const Bounds& bounds = info.bounds;
-    return nlohmann::json{{"version", kVersion}, {"follows", info.followedLayer}, {"voxel", info.voxel}, {"tile", info.tile},
-                          {"ground_density", info.groundDensity}, {"voxels", info.voxels},
-                          {"bounds", {bounds.west, bounds.south, bounds.east, bounds.north}}}.dump(2);
+    return nlohmann::json{{"version", kVersion},
+                          {"follows", info.followedLayer},
+                          {"voxel", info.voxel},
+                          {"tile", info.tile},
+                          {"ground_density", info.groundDensity},
+                          {"voxels", info.voxels},
+                          {"bounds", {bounds.west, bounds.south, bounds.east, bounds.north}}}
+        .dump(2);
 }
 
 std::string cloud::tileName(std::int64_t east, std::int64_t north) {
@@ -61,13 +67,19 @@ std::string cloud::tileName(std::int64_t east, std::int64_t north) {
 }
 
 std::string cloud::encodeTile(std::span<const Voxel> voxels, double side) {
-    const auto step = [&](float along) { return static_cast<std::uint16_t>(std::clamp(along / side * kSteps, 0.0, kSteps - 1.0)); };
+    const auto step = [&](float along) {
+        return static_cast<std::uint16_t>(std::clamp(along / side * kSteps, 0.0, kSteps - 1.0));
+    };
     const auto part = [](float share) { return static_cast<std::int8_t>(std::lround(127.0F * share)); };
     std::string bytes;
     for (const auto& [position, normal, roughness, colour, kind] : voxels)
-        append(bytes, PackedVoxel{step(position.x()), step(position.y()), position.z(),
+        append(bytes, PackedVoxel{step(position.x()),
+                                  step(position.y()),
+                                  position.z(),
                                   {part(normal.x()), part(normal.y()), part(normal.z())},
-                                  static_cast<std::uint8_t>(std::lround(std::min(100.0F * roughness, 255.0F))), colour, kind});
+                                  static_cast<std::uint8_t>(std::lround(std::min(100.0F * roughness, 255.0F))),
+                                  colour,
+                                  kind});
     return bytes;
 }
 
@@ -80,8 +92,12 @@ std::optional<StoredCloudInfo> storedCloudInfo(const Site& site) {
         if (index.at("version") > kVersion)
             throw Error(site.path().string(), "its stored cloud was written by a newer Cairn", "upgrade Cairn");
         const auto edges = index.at("bounds").get<std::array<double, 4>>();
-        info = {.followedLayer = index.at("follows"), .voxel = index.at("voxel"), .tile = index.at("tile"),
-                .groundDensity = index.at("ground_density"), .voxels = index.at("voxels"), .bounds = {edges[0], edges[1], edges[2], edges[3]}};
+        info = {.followedLayer = index.at("follows"),
+                .voxel = index.at("voxel"),
+                .tile = index.at("tile"),
+                .groundDensity = index.at("ground_density"),
+                .voxels = index.at("voxels"),
+                .bounds = {edges[0], edges[1], edges[2], edges[3]}};
     } catch (const nlohmann::json::exception&) {
         throw damaged(site);
     }
@@ -104,14 +120,17 @@ VoxelPrior VoxelPrior::readStored(const Site& site, const Bounds& window) {
     const std::optional<StoredCloudInfo> info = storedCloudInfo(site);
     if (!info) return prior;
     prior.spacing = info->voxel;
-    const Bounds held = shifted(window.intersection(info->bounds).intersection(site.bounds().grown(info->tile)), -info->offset);
+    const Bounds held =
+        shifted(window.intersection(info->bounds).intersection(site.bounds().grown(info->tile)), -info->offset);
     if (held.empty()) return prior;
     prior.origin.head<2>() = held.centre().array().round();
     const auto tile = [&](double along) { return static_cast<std::int64_t>(std::floor(along / info->tile)); };
     for (std::int64_t north = tile(held.south); north <= tile(held.north); ++north)
         for (std::int64_t east = tile(held.west); east <= tile(held.east); ++east) {
-            const Vec3 corner = info->tile * Vec3(static_cast<double>(east), static_cast<double>(north), 0.0) + info->offset;
-            if (const auto bytes = site.attachment(cloud::tileName(east, north))) addTile(site, *bytes, corner, info->tile, window, prior);
+            const Vec3 corner =
+                info->tile * Vec3(static_cast<double>(east), static_cast<double>(north), 0.0) + info->offset;
+            if (const auto bytes = site.attachment(cloud::tileName(east, north)))
+                addTile(site, *bytes, corner, info->tile, window, prior);
         }
     return prior;
 }

@@ -14,7 +14,8 @@ public:
         if (layer == nullptr) return;
         const Raster source = layer->read(grid.bounds().grown(2.0 * layer->info().grid.cell), grid.cell);
         for (int row = 0; row < grid.rows; ++row)
-            for (int column = 0; column < grid.columns; ++column) heights_.at(column, row) = source.bilinear(grid.centreOf(column, row));
+            for (int column = 0; column < grid.columns; ++column)
+                heights_.at(column, row) = source.bilinear(grid.centreOf(column, row));
     }
 
     float at(int column, int row) const { return heights_.at(column, row); }
@@ -27,13 +28,15 @@ public:
 
     /// Rise per metre, east and north.
     Eigen::Vector2f slope(int column, int row) const {
-        return Eigen::Vector2f(at(column + 1, row) - at(column - 1, row), at(column, row - 1) - at(column, row + 1)) / (2.0F * cell());
+        return Eigen::Vector2f(at(column + 1, row) - at(column - 1, row), at(column, row - 1) - at(column, row + 1)) /
+               (2.0F * cell());
     }
 
     /// How far the neighbours' heights lie off the plane of that slope.
     float bend(int column, int row) const {
         const float twice = 2.0F * at(column, row);
-        return 0.25F * std::hypot(at(column + 1, row) + at(column - 1, row) - twice, at(column, row + 1) + at(column, row - 1) - twice);
+        return 0.25F * std::hypot(at(column + 1, row) + at(column - 1, row) - twice,
+                                  at(column, row + 1) + at(column, row - 1) - twice);
     }
 
     float cell() const { return static_cast<float>(heights_.grid.cell); }
@@ -68,12 +71,15 @@ private:
         if (!std::isfinite(height + slope.sum() + roughness) || !window_.contains(place)) return;
         if (prior_.voxels.empty()) prior_.origin << place.array().round(), std::round(height);
         prior_.voxels.push_back({.position = (Vec3(place.x(), place.y(), height) - prior_.origin).cast<float>(),
-                                 .normal = normalOf(slope), .roughness = roughness, .kind = kind});
+                                 .normal = normalOf(slope),
+                                 .roughness = roughness,
+                                 .kind = kind});
     }
 
     void addNode(const HeightField& field, int column, int row, VoxelKind kind) {
         const Eigen::Vector2f slope = field.slope(column, row);
-        add(grid_.centreOf(column, row), field.at(column, row), slope, field.bend(column, row) * normalOf(slope).z(), kind);
+        add(grid_.centreOf(column, row), field.at(column, row), slope, field.bend(column, row) * normalOf(slope).z(),
+            kind);
     }
 
     /// Fills the step from a cell to the next one east or south, where that is taller than a voxel.
@@ -85,7 +91,8 @@ private:
         const int pieces = static_cast<int>(std::ceil(std::abs(step) / top_.cell()));
         for (int piece = 1; piece < pieces; ++piece) {
             const float share = static_cast<float>(piece) / static_cast<float>(pieces);
-            Eigen::Vector2f slope = (1.0F - share) * top_.slope(column, row) + share * top_.slope(column + east, row + south);
+            Eigen::Vector2f slope =
+                (1.0F - share) * top_.slope(column, row) + share * top_.slope(column + east, row + south);
             slope[south] = (south == 1 ? -step : step) / top_.cell();
             add(grid_.centreOf(column, row) + share * grid_.cell * Vec2(east, -south), from + share * step, slope,
                 0.1F * top_.cell(), VoxelKind::Wall);
@@ -101,10 +108,14 @@ private:
 
 /// Cells about the window whose centres include those of the layer's, so that its sharp edges stay sharp.
 Grid samplingGrid(const Grid& layer, const Bounds& window) {
-    const double cell = layer.cell > kCoarsestSpacing * 1.2 ? layer.cell / std::round(layer.cell / kCoarsestSpacing + 0.3)
-                                                            : layer.cell * std::ceil(kFinestSpacing / layer.cell - 0.1);
+    const double cell = layer.cell > kCoarsestSpacing * 1.2
+                            ? layer.cell / std::round(layer.cell / kCoarsestSpacing + 0.3)
+                            : layer.cell * std::ceil(kFinestSpacing / layer.cell - 0.1);
     const Vec2 anchor = layer.centreOf(0, 0) + Vec2(-cell, cell) / 2.0;
-    Grid grid = Grid::covering(Bounds{window.west - anchor.x(), window.south - anchor.y(), window.east - anchor.x(), window.north - anchor.y()}.grown(3.0 * cell), cell);
+    Grid grid = Grid::covering(
+        Bounds{window.west - anchor.x(), window.south - anchor.y(), window.east - anchor.x(), window.north - anchor.y()}
+            .grown(3.0 * cell),
+        cell);
     grid.west += anchor.x();
     grid.north += anchor.y();
     return grid;
@@ -114,7 +125,8 @@ Grid samplingGrid(const Grid& layer, const Bounds& window) {
 Raster coverageOf(const VoxelPrior& stored, const Bounds& window) {
     Raster covered(Grid::covering(window, std::max(2.0, 4.0 * stored.spacing)));
     for (const Voxel& voxel : stored.voxels) {
-        const Vec2 pixel = covered.grid.pixelOf(stored.origin.head<2>() + voxel.position.head<2>().cast<double>()).array().round();
+        const Vec2 pixel =
+            covered.grid.pixelOf(stored.origin.head<2>() + voxel.position.head<2>().cast<double>()).array().round();
         const Eigen::Vector2i at = pixel.cast<int>();
         if (covered.grid.contains(at.x(), at.y())) covered.at(at.x(), at.y()) = 1.0F;
     }
@@ -132,7 +144,8 @@ VoxelPrior VoxelPrior::read(const Site& site, const Bounds& window) {
     if (held.empty()) return prior;
 
     const Grid& groundGrid = ground->info().grid;
-    const Grid grid = samplingGrid(surface && surface->info().grid.cell <= groundGrid.cell ? surface->info().grid : groundGrid, held);
+    const Grid grid =
+        samplingGrid(surface && surface->info().grid.cell <= groundGrid.cell ? surface->info().grid : groundGrid, held);
     const Raster covered = coverageOf(prior, grid.bounds());
     if (prior.voxels.empty()) prior.spacing = grid.cell;
     Deriver deriver(ground.get(), surface.get(), grid, window, prior);

@@ -37,7 +37,7 @@ struct VoxelPrior {
 struct StoredCloudInfo {
     std::string followedLayer;
     double voxel = 0.0;
-    double tile = 0.0;  // the side of a tile
+    double tile = 0.0;           // the side of a tile
     double groundDensity = 0.0;  // ground voxels to the square metre, where there are any
     std::uint64_t voxels = 0;
     Bounds bounds;  // these two with the followed layer's offset applied
