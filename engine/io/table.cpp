@@ -30,6 +30,13 @@ Cells cellsOf(const Row& row, char delimiter) {
     return cells;
 }
 
+/// Such as #N/A or #DIV/0!, which must not pass for a comment.
+bool startsWithSheetError(std::string_view row) {
+    const std::string_view cell = row.substr(0, row.find_first_of(",;|\t "));
+    return cell == "#N/A" || cell == "#NV" ||
+           (cell.size() > 4 && cell[1] >= 'A' && cell[1] <= 'Z' && (cell.ends_with('!') || cell.ends_with('?')));
+}
+
 bool isValue(const std::string& cell) {
     return readLocalNumber(cell) || parseIsoTime(cell);
 }
@@ -98,8 +105,8 @@ struct TableReader::State {
         while (const std::optional<std::string_view> raw = lines.next()) {
             const std::string_view text = trimmed(*raw);
             if (text.find_first_not_of(",;|\t \"") == std::string_view::npos) continue;
-            const bool comment =
-                (text.starts_with('#') && !text.starts_with("#N/A")) || text.starts_with('%') || text.starts_with("//");
+            const bool comment = (text.starts_with('#') && !startsWithSheetError(text)) || text.starts_with('%') ||
+                                 text.starts_with("//");
             if (comment && !withComments) continue;
             Row row{std::string(comment ? text.substr(std::min(text.find_first_not_of("#%/ "), text.size())) : *raw),
                     lines.lineNumber(), comment};

@@ -109,6 +109,7 @@ private Q_SLOTS:
         VERIFY_CONTAINS(errorIn("time,left,right\n1,2,3\n", "wheels: {columns: {lefft: left}}"), "did you mean 'left'");
         VERIFY_CONTAINS(errorIn("time,left (furlongs),right\n1,2,3\n"), "'furlongs' is not a known unit");
         VERIFY_CONTAINS(errorIn("time,left,right,acc_z,turn\n1,2,3,9.8,0\n", "imus: [{}]"), "no column for 'gyro_z'");
+        VERIFY_CONTAINS(errorIn("left,right,time\n1,2,3\n#DIV/0!,2,4\n1,2,5\n"), "left is '#DIV/0!'");
         VERIFY_CONTAINS(errorIn(""), "holds no rows");
 
         std::string inMilliseconds = "time,left,right\n";
