@@ -1,6 +1,7 @@
 #include "engine/link/access.hpp"
 
 #include <sstream>
+#include <utility>
 
 #include "engine/base/error.hpp"
 #include "engine/io/text.hpp"

@@ -7,6 +7,10 @@
 #include <openssl/rand.h>
 #include <openssl/x509v3.h>
 
+#include <array>
+#include <functional>
+#include <memory>
+
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
 #include "engine/io/text.hpp"

@@ -5,6 +5,7 @@
 
 #include <list>
 #include <thread>
+#include <utility>
 
 #include "engine/base/error.hpp"
 #include "engine/io/text.hpp"

@@ -1,5 +1,7 @@
 #include "engine/link/inbox.hpp"
 
+#include <utility>
+
 #include "engine/io/ros_messages.hpp"
 #include "engine/run/pipeline.hpp"
 

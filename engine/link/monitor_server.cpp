@@ -1,5 +1,7 @@
 #include "engine/link/monitor_server.hpp"
 
+#include <utility>
+
 #include "engine/io/text.hpp"
 
 namespace cairn {

@@ -2,6 +2,7 @@
 
 #include <set>
 #include <thread>
+#include <utility>
 
 #include "engine/io/log.hpp"
 #include "engine/io/text.hpp"

@@ -1,5 +1,7 @@
 #include "engine/link/site_sender.hpp"
 
+#include <utility>
+
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
 

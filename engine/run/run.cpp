@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cstdio>
+#include <utility>
 
 #include "engine/run/results.hpp"
 #include "engine/run/segments.hpp"

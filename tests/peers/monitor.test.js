@@ -82,7 +82,7 @@ test("commands are acknowledged and recorded, so that a replay gives the same tr
   assertReplays(drive.site, vehicle.run);
 });
 
-test("a client that stops reading delays nobody, and then gets new data instead of a flood", async (t) => {
+test("a client that stops reading delays nobody, and a late one gets the track that it missed", async (t) => {
   const vehicle = await rehearse(t, 25, drive.start);
   const silent = await connect(t, vehicle.url);
   silent.socket.pause();

@@ -4,6 +4,7 @@
 #include <sys/un.h>
 
 #include <future>
+#include <thread>
 
 #include "engine/link/credentials.hpp"
 #include "engine/link/descriptor.hpp"

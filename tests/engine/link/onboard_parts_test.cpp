@@ -1,5 +1,7 @@
 #include <fcntl.h>
 
+#include <nlohmann/json.hpp>
+
 #include "engine/link/descriptor.hpp"
 #include "engine/link/inbox.hpp"
 #include "engine/link/link_age.hpp"
