@@ -52,12 +52,12 @@ void requireReplaceable(const LocalizeOptions& options) {
 /// Passes on to the user what the localiser left out, and its alerts.
 class Notes : public LocalizerSink {
 public:
-    explicit Notes(const Progress& progress) : progress_(progress) {}
+    Notes(const Progress& progress, bool hasSite) : progress_(progress), hasSite_(hasSite) {}
 
     void onEstimate(const Estimate& estimate) override { start_ = start_.value_or(estimate.time); }
 
     void onEvent(const Event& event) override {
-        if (event.kind == "cue" && !start_) return progress_.note(event.text);
+        if (event.kind == "cue" && hasSite_ && !start_) return progress_.note(event.text);
         if (event.severity == Severity::Info || event.kind == "status" || event.kind == "cue") return;
         const int count = ++counts_[event.kind];
         if (count <= kMostOfAKind)
@@ -70,6 +70,7 @@ private:
     static constexpr int kMostOfAKind = 3;
 
     const Progress& progress_;
+    bool hasSite_;
     std::optional<Time> start_;
     std::map<std::string, int> counts_;
 };
@@ -171,7 +172,7 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
 
     StagedPath staged = StagedPath::folder(options.output, RunSummary::kFileName);
     RunWriter writer(staged.path(), summary);
-    Notes notes(progress);
+    Notes notes(progress, site.has_value());
     RunPipeline::Sinks sinks{writer, {&notes}};
     std::optional<Smoother> smoother;
     if (options.smooth) sinks.others.push_back(&smoother.emplace(vehicle));
