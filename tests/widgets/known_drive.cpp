@@ -55,6 +55,7 @@ Estimate KnownDrive::estimateAt(double second) const {
     estimate.T_map_body = spatial(pose);
     estimate.covariance = Mat3::Identity() * (0.25 + 4.0 * excursion);
     estimate.status = excursion > 0.0 ? Status::Coasting : Status::Tracking;
+    estimate.local.T_local_body = spatial(truthAt(0.0).inverse() * truthAt(second));
     estimate.local.travelled = 2.0 * second;
     estimate.local.velocity.x() = 2.0;
     estimate.effectiveParticles = particles * (0.6 + 0.3 * std::sin(7.0 * second));

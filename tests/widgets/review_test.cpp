@@ -89,7 +89,11 @@ private Q_SLOTS:
         scrubTo(studio, 20.0);
         QCOMPARE(studio.mapPicture(), first);
         QCOMPARE(particles.size(), 200U);
-        VERIFY_BELOW((particles[0].position() - KnownDrive{*site_}.truthAt(20.0).position()).norm(), 1.8);
+
+        // Between two clouds, the particles keep pace with the estimate.
+        studio.review().playback().seek(20.4);
+        const Moment& moment = studio.window.document().moment();
+        VERIFY_BELOW((moment.particles[0].position() - planar(moment.estimate->T_map_body).position()).norm(), 0.05);
     }
 
     void explainsAFixThatIsClickedOnTheMap() {

@@ -4,6 +4,7 @@ namespace cairn::ui {
 namespace {
 
 constexpr std::size_t kMostSamples = 100'000;
+constexpr std::size_t kMostRecent = 100;
 constexpr std::size_t kMostFixes = 200;
 constexpr std::size_t kMostEvents = 5000;
 
@@ -40,10 +41,11 @@ bool LiveDrive::absorb(const MonitorUpdate& update) {
         std::ranges::transform(*list, std::back_inserter(track), sampleOf);
     for (const auto* list : {&update.missedReference, &update.reference})
         reference.insert(reference.end(), list->begin(), list->end());
+    appendAndTrim(recent, update.estimates, kMostRecent);
     appendAndTrim(fixes, update.fixes, kMostFixes);
     appendAndTrim(events, update.events, kMostEvents);
     if (!update.estimates.empty()) latest = update.estimates.back();
-    if (update.particles) particles = update.particles->poses;
+    if (update.particles) particles = *update.particles;
     if (update.health) health = *update.health;
 
     // The verdict on GNSS may trail the event, so only a later estimate can end the alert.

@@ -16,7 +16,8 @@ struct LiveDrive {
     std::optional<Estimate> latest;
     std::vector<Sample> track;
     std::vector<ReferencePose> reference;
-    std::vector<Pose2> particles;
+    std::vector<Estimate> recent;
+    ParticleCloud particles;
     std::vector<Fix> fixes;
     std::vector<Event> events;
     Health health;

@@ -3,6 +3,7 @@
 #include <QApplication>
 #include <QBoxLayout>
 
+#include "engine/run/particle_carry.hpp"
 #include "widgets/common/jobs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
@@ -247,7 +248,7 @@ void MonitorWorkspace::showOnMap(bool live) {
     fixes_.show(&drive_.fixes, drive_.fixes.size(), std::nullopt);
     if (!drawable) return shell_.document().setMoment({});
 
-    Moment moment{drive_.latest, drive_.particles, std::nullopt, !live};
+    Moment moment{drive_.latest, carryParticles(drive_.particles, drive_.recent), std::nullopt, !live};
     if (const ReferencePose* reference = drive_.currentReference())
         moment.reference = reference->T_map_body.translation().head<2>();
     shell_.document().setMoment(std::move(moment));

@@ -204,6 +204,7 @@ void ReviewPanel::setRuns(std::shared_ptr<const ReviewedRun> run, std::shared_pt
     about_->setText(about.join('\n'));
     colouring_->setItemText(0,
                             run_->evaluation ? tr("Colour the track by error") : tr("Colour the track by uncertainty"));
+    colouring_->setVisible(!other_);
     compare_->setVisible(!other_);
     stopComparing_->setVisible(other_ != nullptr);
     scoreTable_->setHeaderHidden(!other_);

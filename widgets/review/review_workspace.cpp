@@ -3,6 +3,7 @@
 #include <QFileDialog>
 
 #include "engine/base/statistics.hpp"
+#include "engine/run/particle_carry.hpp"
 #include "widgets/common/jobs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/drive/fix_evidence.hpp"
@@ -146,7 +147,9 @@ void ReviewWorkspace::showMoment() {
     const Estimate& estimate = run_->run.estimates()[index];
 
     Moment moment{estimate, {}, std::nullopt, now - estimate.time > 2 * kSecond};
-    if (auto cloud = run_->run.particlesAt(now)) moment.particles = std::move(cloud->poses);
+    if (const auto cloud = run_->run.particlesAt(now)) {
+        moment.particles = carryParticles(*cloud, std::span(run_->run.estimates()).first(index + 1));
+    }
     if (run_->evaluation) {
         if (const auto truth = run_->reference.at(estimate.time)) moment.reference = truth->position.head<2>();
     }

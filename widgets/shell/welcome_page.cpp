@@ -73,6 +73,7 @@ QLayout* WelcomePage::makeButtons(const QList<QAction*>& actions) {
                                          action == actions.front() ? Role::Primary : Role::Body);
         button->setProperty("tall", true);
         connect(button, &QPushButton::clicked, action, &QAction::trigger);
+        connect(action, &QAction::enabledChanged, button, &QWidget::setEnabled);
         column->addWidget(button);
     }
     column->addStretch();
