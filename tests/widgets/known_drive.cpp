@@ -1,5 +1,7 @@
 #include "tests/widgets/known_drive.hpp"
 
+#include <numeric>
+
 #include "engine/run/run_writer.hpp"
 #include "engine/sim/country.hpp"
 
