@@ -78,10 +78,21 @@ private:
 
 void playWith10000Particles(benchmark::State& state) {
     Bench bench;
-    bench.open({.site = test::buildSmallSite(bench.folder()), .seconds = 100.0, .particles = 10'000});
-    if (bench.window().document().moment().particles.size() != 10'000) return state.SkipWithError("too few particles");
-    // Every frame has a new cloud.
-    bench.measure(state, [&](int frame) { bench.playback().seek(0.5 * frame); });
+    bench.open({.site = test::buildSmallSite(bench.folder()), .seconds = 100.0});
+    Document& document = bench.window().document();
+    if (!document.moment().estimate) return state.SkipWithError("the run did not open");
+    // A run keeps a thinned cloud, so each frame gets a full one in its place: a square of 10 m about the vehicle.
+    bench.measure(state, [&](int frame) {
+        bench.playback().seek(0.5 * frame);
+        Moment moment = document.moment();
+        const Pose2 vehicle = planar(moment.estimate->T_map_body);
+        moment.particles.clear();
+        for (int row = -50; row < 50; ++row) {
+            for (int column = -50; column < 50; ++column)
+                moment.particles.push_back(vehicle * Pose2{0.1 * row, 0.1 * column, 0.0});
+        }
+        document.setMoment(std::move(moment));
+    });
 }
 
 void seekInATwoHourRun(benchmark::State& state) {

@@ -97,8 +97,9 @@ private:
         const Time lastHeard = drive.latest->time;
         studio.user.screenshot("mission-link-lost");
         radio.setInRange(true);
-        studio.waitForBanner("Tracking");
-        QVERIFY(drive.latest->time > lastHeard && !studio.window.document().moment().stale);
+        studio.user.waitUntil("new poses are shown as live",
+                              [&] { return drive.latest->time > lastHeard && studio.banner().headline == "Tracking"; });
+        QVERIFY(!studio.window.document().moment().stale);
         QVERIFY(std::ranges::is_sorted(drive.track, {}, &LiveDrive::Sample::time));
         studio.user.click("disconnect");
     }
