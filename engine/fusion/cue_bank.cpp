@@ -58,7 +58,8 @@ std::vector<CueReading> CueBank::read(const Observation& observation, const Navi
         if (!reading.likelihood && !reading.fix) continue;
         const double metres = observation.travelled - slot.readAfter.value_or(observation.travelled - 1.0);
         slot.readAfter = observation.travelled;
-        readings.push_back({std::move(reading), i, traits.sense, onImage, 1.0F, static_cast<float>(metres)});
+        readings.push_back({std::move(reading), i, traits.sense, onImage, traits.layer == kGroundLayer, 1.0F,
+                            static_cast<float>(metres)});
     }
     for (CueReading& reading : readings) {
         const auto sharing = std::ranges::count_if(

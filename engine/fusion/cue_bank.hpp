@@ -14,6 +14,7 @@ struct CueReading : Reading {
     std::size_t cue = 0;
     Sense sense = Sense::Attitude;
     bool onImage = false;
+    bool onGround = false;
     float share = 1.0F;   // of its sense's evidence
     float metres = 1.0F;  // since its last reading
 };

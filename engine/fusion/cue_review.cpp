@@ -1,5 +1,7 @@
 #include "engine/fusion/cue_review.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include <Eigen/Eigenvalues>
@@ -47,6 +49,7 @@ void CueReview::checkTrust(const Hypothesis& hypothesis, const std::vector<CueRe
         if (!reading.likelihood) continue;
         Record& cue = cues_[reading.cue];
         cue.read = true;
+        cue.onGround = reading.onGround;
         cue.trust = hypothesis.filter().trustIn(reading.cue);
         cue.misfit += std::min(1.0, reading.metres / 20.0) * ((cue.trust < 0.25 ? 1.0 : 0.0) - cue.misfit);
         if (!confirmed || (cue.fits ? cue.misfit < 0.8 : cue.misfit > 0.2)) continue;
@@ -68,6 +71,10 @@ bool CueReview::contradicted() const {
     const auto read = std::ranges::count_if(cues_, &Record::read);
     const auto misfitting = std::ranges::count_if(cues_, [](const Record& cue) { return cue.misfit > 0.7; });
     return misfitting > 0 && 2 * misfitting >= read;
+}
+
+bool CueReview::elevationFits() const {
+    return std::ranges::any_of(cues_, [](const Record& cue) { return cue.onGround && cue.misfit < 0.5; });
 }
 
 std::pair<Pose2, Mat3> equivalentMeasurement(const PoseGaussian& before, const PoseGaussian& after) {

@@ -24,6 +24,8 @@ public:
     double trustIn(std::size_t cue) const { return cues_[cue].trust; }
     /// Whether the maps fail to fit, as opposed to having nothing to say.
     bool contradicted() const;
+    /// Whether a cue that rests on the elevation fits at present.
+    bool elevationFits() const;
 
 private:
     struct Record {
@@ -31,6 +33,7 @@ private:
         double trust = 0.0;
         double misfit = 0.0;  // a running share of the readings in which it was not trusted
         bool read = false;
+        bool onGround = false;
         bool fits = true;
         Vec2 offset = Vec2::Zero();  // of its last outlying fix
         int outliers = 0;            // in a row, at that offset

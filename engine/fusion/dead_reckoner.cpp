@@ -54,6 +54,7 @@ public:
         advanceTo(sample.time);
         wheelsAt_ = now_;
         wheelsStand_ = std::max(std::abs(sample.left), std::abs(sample.right)) < kStandingSpeed;
+        fastest_ = std::max(fastest_, std::abs(sample.left + sample.right) / 2.0);
         latest_.steering = sample.steering.value_or(0.0);
         slip_.observe(sample);
 
@@ -109,12 +110,21 @@ private:
         filter_.predict(seconds);
         latest_.travelled += (filter_.mean.head<2>() - from).norm();
         // With the wheels silent, the speed is the accelerometers' word alone.
-        if (wheelsAt_ && std::abs(now_ - *wheelsAt_) > 2 * kFresh) doubtSpeed(seconds);
+        if (wheelsAt_ && std::abs(now_ - *wheelsAt_) <= 2 * kFresh) return;
+        if (wheelsAt_) doubtSpeed(seconds);
+        boundSpeed();
     }
 
     void holdStill() {
         for (int axis = 0; axis < 3; ++axis) filter_.reset(LocalEkf::kVelocity + axis, 0.0, square(0.01));
         filter_.reset(LocalEkf::kRate + 2, 0.0, square(0.01));
+    }
+
+    /// Accelerometers alone run away, but the vehicle still cannot move sideways, nor faster than it ever has.
+    void boundSpeed() {
+        filter_.measure(LocalEkf::kVelocity + 1, 0.0, square(0.1));
+        filter_.measure(LocalEkf::kVelocity + 2, 0.0, square(0.1));
+        filter_.mean[LocalEkf::kVelocity] = std::clamp(filter_.mean[LocalEkf::kVelocity], -fastest_, fastest_);
     }
 
     void doubtSpeed(double seconds) {
@@ -224,6 +234,7 @@ private:
     std::optional<Time> spinToTell_;
     std::optional<double> lastImuYaw_;
     std::optional<double> compassOffset_;
+    double fastest_ = 0.0;
     bool wheelsStand_ = false;
 };
 

@@ -1,5 +1,7 @@
 #include "engine/fusion/global_ekf.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 
 namespace cairn {

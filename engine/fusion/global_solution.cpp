@@ -1,5 +1,7 @@
 #include "engine/fusion/global_solution.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "engine/base/error.hpp"
@@ -16,7 +18,7 @@ double imageSigmaOf(const std::optional<Site>& site) {
     const std::shared_ptr<const Layer> image = site ? site->layer(kImageLayer) : nullptr;
     if (!image) return 1.0;
     const LayerInfo& info = image->info();
-    return info.registrationSigma ? std::hypot(*info.registrationSigma, 0.5)
+    return info.registrationSigma ? std::hypot(*info.registrationSigma, 0.45)
                                   : std::max(kUnregisteredSigma, 3.0 * info.grid.cell);
 }
 

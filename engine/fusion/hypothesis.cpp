@@ -1,5 +1,7 @@
 #include "engine/fusion/hypothesis.hpp"
 
+#include <utility>
+
 namespace cairn {
 namespace {
 
@@ -7,6 +9,9 @@ constexpr double kMostEvidence = 60.0;
 constexpr double kMostRecentEvidence = 10.0;
 constexpr double kMostPerReading = 5.0;  // no single look confirms a place
 constexpr double kRecentMetres = 30.0;
+constexpr float kAttitudePull = 0.6F;      // a map that is wrong stays wrong in the same way for tens of metres
+constexpr float kMisfitCost = 0.2F;        // in each metre
+constexpr double kObjectionShare = 0.22;   // of the misfit
 constexpr double kLoudestObjection = 0.6;  // in each metre
 constexpr double kColourObjection = 0.06;  // imagery goes stale sooner than the ground does
 constexpr std::size_t kDecoys = 48;
@@ -14,7 +19,7 @@ constexpr std::size_t kDecoys = 48;
 /// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
 /// smooth ground, where a map predicts the next reading little better than the last one does, it would cost nothing.
 float misfitCostOf(const CueReading& reading) {
-    return reading.sense == Sense::Colour ? 0.0F : 0.12F * std::min(reading.metres, 10.0F);
+    return reading.sense == Sense::Colour ? 0.0F : kMisfitCost * std::min(reading.metres, 10.0F);
 }
 
 }  // namespace
@@ -43,8 +48,8 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings) {
         if (!reading.likelihood) continue;
         std::optional<PoseSet>& where = poses[reading.onImage ? 1 : 0];
         if (!where) where = filter_.poses(reading.onImage);
-        scores.push_back({reading.cue, reading.share, reading.metres, misfitCostOf(reading),
-                          scoreInParallel(*reading.likelihood, *where)});
+        scores.push_back({reading.cue, reading.share, reading.sense == Sense::Attitude ? kAttitudePull : 1.0F,
+                          reading.metres, misfitCostOf(reading), scoreInParallel(*reading.likelihood, *where)});
     }
     if (scores.empty()) return;
 
@@ -68,8 +73,9 @@ double Hypothesis::objection(const std::vector<CueReading>& readings, const std:
     for (const CueReading& reading : readings) {
         const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
         CueRecord& cue = cues_[reading.cue];
-        cue.objection =
-            reading.sense == Sense::Colour ? 0.0 : distrust * std::clamp(0.35 * cue.misfit, 0.0, kLoudestObjection);
+        cue.objection = reading.sense == Sense::Colour
+                            ? 0.0
+                            : distrust * std::clamp(kObjectionShare * cue.misfit, 0.0, kLoudestObjection);
         if (reading.sense == Sense::Colour) colour += distrust * reading.share * reading.metres * kColourObjection;
     }
     // Attitude and shape both rest on the elevation, so only the louder of them counts.

@@ -1,5 +1,7 @@
 #include "engine/fusion/localizer.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include <deque>

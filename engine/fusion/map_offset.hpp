@@ -1,5 +1,7 @@
 #pragma once
 
+#include <utility>
+
 #include "engine/fusion/motion_model.hpp"
 
 namespace cairn {

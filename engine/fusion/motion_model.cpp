@@ -1,12 +1,14 @@
 #include "engine/fusion/motion_model.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 
 namespace cairn {
 namespace {
 
 // Sigmas after one metre, radian or second; the variances grow in proportion.
-constexpr double kAlongNoise = 0.08;
+constexpr double kAlongNoise = 0.075;
 constexpr double kAcrossNoise = 0.05;
 constexpr double kTurningShift = 0.05;  // a skid turn does not keep its centre
 constexpr double kScaleWalk = 0.0015;

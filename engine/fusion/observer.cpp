@@ -1,5 +1,7 @@
 #include "engine/fusion/observer.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 
 namespace cairn {

@@ -1,5 +1,7 @@
 #include "engine/fusion/particle_filter.hpp"
 
+#include <utility>
+
 #include <Eigen/Cholesky>
 
 #include "engine/base/statistics.hpp"
@@ -11,7 +13,7 @@ using Eigen::ArrayXf;
 using Eigen::Index;
 
 constexpr float kFirstFit = 0.9F;
-constexpr float kFitEnds = 0.004F;  // chances in a metre
+constexpr float kFitEnds = 0.006F;  // chances in a metre
 constexpr float kFitReturns = 0.004F;
 constexpr double kBandwidth = 0.2;        // of the kernel that keeps copies of one particle apart
 constexpr float kLeastSurvivors = 0.04F;  // a reading sharper than this is softened rather than left to a few particles
@@ -95,21 +97,24 @@ void ParticleFilter::advance(const MotionModel& model) {
 double ParticleFilter::weigh(const std::vector<CueScores>& scores) {
     if (scores.empty()) return 0.0;
     ArrayXf logLikelihood = ArrayXf::Zero(states_.rows());
+    ArrayXf logPrediction = logLikelihood;
     for (const CueScores& cue : scores) {
         auto fit = fits_.col(static_cast<Index>(cue.cue));
         const float metres = std::min(cue.metres, 20.0F);
-        fit += metres * (kFitReturns * (1.0F - fit) - 0.006F * fit);
+        fit += metres * (kFitReturns * (1.0F - fit) - kFitEnds * fit);
         const ArrayXf explained =
             fit * Eigen::Map<const ArrayXf>(cue.logRatio.data(), fit.size()).max(-30.0F).min(60.0F).exp();
         const ArrayXf mixture = explained + (1.0F - fit) * std::exp(-cue.misfitCost);
         fit = explained / mixture;
-        logLikelihood += cue.share * mixture.log();
+        const ArrayXf shared = cue.share * mixture.log();
+        logPrediction += shared;
+        logLikelihood += cue.pull * shared;
     }
 
-    const float best = logLikelihood.maxCoeff();
-    logLikelihood = (logLikelihood - best).max(-60.0F);
+    const float best = logPrediction.maxCoeff();
+    const double evidence = best + std::log((weights_ * (logPrediction - best).max(-60.0F).exp()).sum());
+    logLikelihood = (logLikelihood - logLikelihood.maxCoeff()).max(-60.0F);
     ArrayXf weights = weights_ * logLikelihood.exp();
-    const double evidence = best + std::log(weights.sum());
     const float fewest = kLeastSurvivors * static_cast<float>(states_.rows());
     for (int softening = 0; softening < 8 && effectiveCountOf(weights / weights.maxCoeff()) < fewest; ++softening)
         weights = weights_ * (logLikelihood *= 0.7F).exp();

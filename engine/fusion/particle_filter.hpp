@@ -12,6 +12,7 @@ namespace cairn {
 struct CueScores {
     std::size_t cue = 0;
     float share = 1.0F;       // of its sense's evidence
+    float pull = 1.0F;        // the part of that which also moves the particles
     float metres = 1.0F;      // since its last reading
     float misfitCost = 0.0F;  // nats that a particle pays for holding that the map does not fit
     std::vector<float> logRatio;

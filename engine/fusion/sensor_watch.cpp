@@ -1,5 +1,7 @@
 #include "engine/fusion/sensor_watch.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "engine/sensors/validity.hpp"

@@ -1,5 +1,7 @@
 #include "engine/fusion/terrain_solution.hpp"
 
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "engine/base/statistics.hpp"
@@ -10,7 +12,7 @@ namespace {
 // Evidence, in nats.
 constexpr double kToConfirm = 9.0;
 constexpr double kToConfirmAgain = 4.0;
-constexpr double kToFollow = 4.5;  // recent; with less, the particles may already be astray, and the EKF coasts
+constexpr double kToFollow = 2.5;  // recent; with less, the particles may already be astray, and the EKF coasts
 constexpr double kToStayConfirmed = 0.5;
 constexpr double kToRelocate = 16.0;
 constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
@@ -18,7 +20,9 @@ constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
 constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
 constexpr double kWidestTracking = 20.0;
-constexpr double kSharedErrors = 1.4;  // what tempering leaves of the correlation between readings
+constexpr double kSharedErrors = 1.5;  // what tempering leaves of the correlation between readings
+constexpr double kElevationFloor = 0.3;
+constexpr double kOtherFloor = 0.8;  // shadows move, and a map learned on a drive has the errors of its GNSS
 constexpr double kPinned = 7.0;
 constexpr double kRecentlyMetres = 25.0;
 constexpr double kReseedMetres = 40.0;
@@ -122,7 +126,9 @@ void TerrainSolution::track(std::vector<CueReading>& readings, Time time) {
         const auto [pose, information] = equivalentMeasurement(before, main_->pose());
         sink_.onTerrainEvidence(time, pose, information);
     }
-    main_->resample(particlesFor(main_->pose()), confirmed_ && settings_.enhancedMotion);
+    // Moving particles without reweighting them is overconfident, unless the terrain leaves no doubt.
+    const bool beyondDoubt = confirmed_ && main_->recentEvidence() > kToConfirm && main_->pose().radius95() < 1.0;
+    main_->resample(particlesFor(main_->pose()), beyondDoubt && settings_.enhancedMotion);
     for (const Event& event : events) sink_.onEvent(event);
 }
 
@@ -211,7 +217,8 @@ Verdict TerrainSolution::verdict() const {
     // A map's errors do not average out.
     if (vouched_) {
         verdict.pose.covariance *= kSharedErrors;
-        verdict.pose = verdict.pose.widened(std::hypot(0.25, 0.2 * cues_.resolution()));
+        verdict.pose = verdict.pose.widened(
+            std::hypot(review_.elevationFits() ? kElevationFloor : kOtherFloor, 0.2 * cues_.resolution()));
     }
     verdict.pose.covariance.topLeftCorner<2, 2>() += review_.dispute();
 

@@ -1,6 +1,9 @@
 #include <QProcess>
+#include <QRegularExpression>
+#include <QSet>
 #include <fstream>
 
+#include "engine/base/files.hpp"
 #include "tests/support/test.hpp"
 
 namespace fs = std::filesystem;
@@ -56,6 +59,23 @@ private Q_SLOTS:
                    folderOf(included, 2) != folderOf(file, 2);
         });
         QVERIFY2(found.empty(), found.c_str());
+    }
+
+    /// Two types of one name in the engine's one namespace would link without a word, and then misbehave.
+    void noTwoHeadersDefineTheSameType() {
+        const QRegularExpression definition(R"(^(?:class|struct|enum class) (\w+) (?:final )?[{:])",
+                                            QRegularExpression::MultilineOption);
+        QSet<QString> names;
+        for (const fs::directory_entry& entry :
+             fs::recursive_directory_iterator(cairn::test::sourceFolder() / "engine")) {
+            if (entry.path().extension() != ".hpp") continue;
+            for (const QRegularExpressionMatch& match :
+                 definition.globalMatch(QString::fromStdString(cairn::readFile(entry.path())))) {
+                QVERIFY2(!names.contains(match.captured(1)), qPrintable(match.captured(1) + " is defined twice"));
+                names.insert(match.captured(1));
+            }
+        }
+        QVERIFY(names.contains("Localizer"));
     }
 
     void theEngineAndTheCommandLineNeedNoQtAndNoVtk() {

@@ -10,14 +10,16 @@ namespace cairn {
 namespace {
 
 constexpr ReliefSettings kFine{
-    .reach = 28.0F, .spacing = 1.6F, .block = 14.0F, .clamp = 0.2F, .noise = 0.02F, .linksPerNat = 40.0F};
+    .reach = 28.0F, .spacing = 1.6F, .block = 14.0F, .clamp = 0.28F, .noise = 0.02F, .linksPerNat = 40.0F};
 constexpr ReliefSettings kCoarse{
-    .reach = 18.0F, .spacing = 3.2F, .block = 12.0F, .clamp = 0.35F, .noise = 0.06F, .linksPerNat = 16.0F};
+    .reach = 18.0F, .spacing = 3.2F, .block = 12.0F, .clamp = 0.4F, .noise = 0.06F, .linksPerNat = 16.0F};
 constexpr int kSurfaceSteps = 8;     // to each side of the belief
 constexpr double kWidestFix = 40.0;  // 95 % radius of a belief that is still worth a fix
 constexpr float kWidestRegistration = 4.0F;
 constexpr float kFalseRegistration = 0.05F;
 constexpr std::size_t kRegisteredPoints = 1000;
+constexpr double kLeastRegistrationScore = 0.3;
+constexpr double kRegistrationShare = 0.5;  // the relief has already used some of these points
 constexpr float kLeastEvidence = 1.0F;
 
 class ReliefLikelihood : public Likelihood {
@@ -125,7 +127,7 @@ public:
                         std::nullopt};
         if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestFix)
             reading.fix = fixBy(*reading.likelihood, sharpness, *observation.patch, belief);
-        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestRegistration && 0.5 > 0.0)
+        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestRegistration)
             refine(reading, *observation.patch, belief);
         return reading;
     }
@@ -136,9 +138,9 @@ private:
         for (std::size_t i = 0; i < patch.cloud.size(); i += patch.cloud.size() / kRegisteredPoints + 1)
             points.push_back(patch.cloud[i]);
         const std::optional<VoxelMatch> match = matcher_.refine(points, belief.T_map_body);
-        if (!match || match->score < 0.3 || match->verticalShare < 0.0) return;
+        if (!match || match->score < kLeastRegistrationScore) return;
         reading.likelihood = std::make_shared<RegisteredLikelihood>(reading.likelihood, match->T_map_body,
-                                                                    0.5 * match->information, belief);
+                                                                    kRegistrationShare * match->information, belief);
         if (!reading.fix->accepted) return;
         reading.fix->T_map_body = match->T_map_body;
         reading.fix->covariance = (match->information + reading.fix->covariance.inverse() / 2.0).inverse();

@@ -26,11 +26,11 @@ void scoreReliefLanes(const ReliefModel& model, const MapWindow& ground, const P
             const Floats raw = hn::Sub(all(link.rise), hn::Sub(height, before));
             before = height;
             if (link.weight == 0.0F) continue;
-            const Floats residual = hn::IfThenElse(hn::IsNaN(raw), all(link.unexplained),
-                                                   hn::Min(hn::Max(raw, all(-model.clamp)), all(model.clamp)));
-            misfit = hn::MulAdd(residual, residual, misfit);
-            pullX = hn::MulAdd(residual, all(link.runX), pullX);
-            pullY = hn::MulAdd(residual, all(link.runY), pullY);
+            const Floats residual = hn::IfThenElse(hn::IsNaN(raw), all(link.unexplained), raw);
+            const Floats inlier = hn::IfThenElseZero(hn::Lt(hn::Abs(residual), all(model.clamp)), residual);
+            misfit = hn::Add(misfit, hn::Min(hn::Mul(residual, residual), all(model.clamp * model.clamp)));
+            pullX = hn::MulAdd(inlier, all(link.runX), pullX);
+            pullY = hn::MulAdd(inlier, all(link.runY), pullY);
         }
         const Floats tiltX =
             hn::MulAdd(all(model.tiltInverse(0, 0)), pullX, hn::Mul(all(model.tiltInverse(0, 1)), pullY));
@@ -65,9 +65,9 @@ void scoreReliefScalar(const ReliefModel& model, const MapWindow& ground, const 
             const float raw = link.rise - (height - before);
             before = height;
             if (link.weight == 0.0F) continue;
-            const float residual = std::isnan(raw) ? link.unexplained : std::clamp(raw, -model.clamp, model.clamp);
-            misfit += residual * residual;
-            pull += residual * Eigen::Vector2f(link.runX, link.runY);
+            const float residual = std::isnan(raw) ? link.unexplained : raw;
+            misfit += std::min(residual * residual, model.clamp * model.clamp);
+            if (std::abs(residual) < model.clamp) pull += residual * Eigen::Vector2f(link.runX, link.runY);
         }
         logRatio[pose] =
             model.sharpness * std::log(model.misfitWithNoMap / (misfit - pull.dot(model.tiltInverse * pull)));

@@ -29,6 +29,7 @@ struct ReliefModel {
 };
 
 /// The log ratio is `sharpness` times the log of the misfit with no map over that with the map, after the best tilt.
+/// Clamped links have no say in the tilt: on a wrong hillside they would all agree on one, and so seem explained.
 void scoreRelief(const ReliefModel& model, const MapWindow& ground, const PoseBatch& poses, std::span<float> logRatio);
 /// The oracle for scoreRelief.
 void scoreReliefScalar(const ReliefModel& model, const MapWindow& ground, const PoseBatch& poses,

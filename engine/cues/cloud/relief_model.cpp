@@ -1,5 +1,7 @@
 #include "engine/cues/cloud/relief_model.hpp"
 
+#include <utility>
+
 #include "engine/base/random.hpp"
 #include "engine/base/statistics.hpp"
 
@@ -126,16 +128,9 @@ ReliefModel reliefModelOf(std::span<const Vector3f> ground, const ReliefSettings
         const Vector2f run(link.runX, link.runY);
         link.unexplained = link.weight * std::clamp(link.rise - grade.dot(run), -settings.clamp, settings.clamp);
         model.misfitWithNoMap += square(link.unexplained);
-        pull += link.unexplained * run;
+        if (std::abs(link.unexplained) < settings.clamp) pull += link.unexplained * run;
     }
     model.misfitWithNoMap -= pull.dot(model.tiltInverse * pull);
-
-    // On rugged ground a roughly similar valley explains a good share of the relief. So the map must do more than beat
-    // a plane: it must fit to within the clamp.
-    const float relief = model.misfitWithNoMap - model.leastMisfit;
-    const float share = std::min(1.0F, links * square(0.76F * settings.clamp) / std::max(relief, 1e-9F));
-    model.misfitWithNoMap = model.leastMisfit + share * relief;
-    for (ReliefModel::Link& link : model.links) link.unexplained *= std::sqrt(share);
     return model;
 }
 

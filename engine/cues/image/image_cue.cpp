@@ -16,7 +16,7 @@ constexpr int kLargestSearch = 47;
 constexpr double kYawStep = radians(2.0);
 constexpr int kMostYawSteps = 7;
 constexpr float kTempering = 0.4F;  // successive patches share most of their cells
-constexpr float kWeakest = 0.25F;
+constexpr float kWeakest = 0.2F;
 constexpr float kScreenSigma = 0.2F;  // of the correlation of a thinned template at wrong places
 
 /// From a correlation to a log ratio: Fisher's transform makes it normal, about 0 at wrong places and about
@@ -176,8 +176,8 @@ private:
         // Most of the window is wrong places, so its median shows their spread.
         std::vector<float> magnitudes;
         for (const float correlation : surface.band(band)) magnitudes.push_back(std::abs(correlation));
-        Calibration calibration{std::max(0.08F, 1.48F * median(magnitudes))};
-        calibration.signal = std::clamp(0.75F * std::atanh(std::min(score, 0.97F)) / calibration.sigma, 2.5F, 5.0F);
+        Calibration calibration{std::max(0.07F, 1.48F * median(magnitudes))};
+        calibration.signal = std::clamp(0.75F * std::atanh(std::min(score, 0.97F)) / calibration.sigma, 2.1F, 5.0F);
         for (float& value : surface.values) value = value == 0.0F ? 0.0F : calibration.logRatio(value);
 
         const ScorePeak peak = *findPeak(surface, band);

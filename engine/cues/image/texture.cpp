@@ -7,8 +7,8 @@ namespace {
 
 constexpr int kTileSide = 128;
 constexpr std::size_t kMostTiles = 64;
-constexpr double kSurroundings = 5.0;  // cells: the sigma of the blur that is taken away
-constexpr int kMargin = 16;
+constexpr double kSurroundings = 8.0;  // cells: the sigma of the blur that is taken away
+constexpr int kMargin = 24;
 constexpr float kDarkest = 30.0F;  // added before the log, so that noise in shadows does not dominate
 constexpr float kStrongest = 0.5F;
 

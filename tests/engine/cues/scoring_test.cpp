@@ -88,6 +88,12 @@ private Q_SLOTS:
         QVERIFY(logRatio[0] > 5.0F);
     }
 
+    void aWrongHillsideIsNotExplainedAwayAsTilt() {
+        float logRatio = 0.0F;
+        scoreRelief(wide_.relief(radians(30.0)), wide_.window(), wide_.poses.batch(0, 1), {&logRatio, 1});
+        VERIFY_BELOW(logRatio, 0.0);
+    }
+
     void reliefSaysNothingOffTheMap() {
         PoseSet poses;
         poses.origin = wide_.poses.origin;

@@ -251,6 +251,16 @@ private Q_SLOTS:
         VERIFY_BELOW(script.errorOf(recording.estimates.back()), 0.2);
     }
 
+    void withTheWheelsSilentTheSpeedDoesNotRunAway() {
+        Script script;
+        Log log = script.drive(60);
+        forEach<ImuSample>(log, [](ImuSample& imu) { imu.acceleration->x() += 0.3; });
+        std::erase_if(log, [](const Measurement& each) {
+            return std::holds_alternative<WheelSample>(each) && timeOf(each) > kStart + 8 * kSecond;
+        });
+        VERIFY_BELOW(script.errorOf(replay(script.vehicle, log).estimates.back()), 5.0);  // 400 m if unbounded
+    }
+
     void aSweepIsDeskewedByEachPointsOwnTime() {
         Script script;
         script.yawRate = [](double seconds) { return seconds > 4.0 ? 0.5 : 0.0; };
