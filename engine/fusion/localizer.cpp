@@ -37,6 +37,12 @@ Time spreadOfTimeOffsets(const Vehicle& vehicle) {
     return fromSeconds(std::min(1.0, std::ranges::max(offsets) - std::ranges::min(offsets)));
 }
 
+/// A receiver that the operator has left out may be silent.
+Vehicle withoutUnusedGnss(Vehicle vehicle, const LocalizerSettings& settings) {
+    if (!settings.useGnss) vehicle.gnss.reset();
+    return vehicle;
+}
+
 Vehicle withLearnedOdometry(Vehicle vehicle, const std::optional<Site>& site) {
     if (site)
         vehicle.speedModel = site->attachment(learnedName(vehicle.name, "odometry.json")).value_or(vehicle.speedModel);
@@ -50,7 +56,7 @@ public:
     Pipeline(std::optional<Site> site, const Vehicle& vehicle, const LocalizerSettings& settings, LocalizerSink& sink)
         : sink_(sink),
           queue_(kReorderWindow + spreadOfTimeOffsets(vehicle)),
-          watch_(vehicle),
+          watch_(withoutUnusedGnss(vehicle, settings)),
           reckoner_(withLearnedOdometry(vehicle, site)),
           observer_(vehicle),
           global_(std::move(site), vehicle, settings, reckoner_, sink) {}

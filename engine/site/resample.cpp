@@ -29,7 +29,8 @@ float bilinearWithGaps(const Raster& source, int band, int left, int top, float 
     return static_cast<float>(sum / weights);
 }
 
-void paintRow(const Raster& source, std::span<const Eigen::Vector2f> pixels, Kernel kernel, Raster& out, int row) {
+void paintRow(const Raster& source, std::span<const Eigen::Vector2f> pixels, Interpolation kernel, Raster& out,
+              int row) {
     const int columns = source.grid.columns;
     const int rows = source.grid.rows;
     const std::size_t sourceBand = source.grid.size();
@@ -52,8 +53,8 @@ void paintRow(const Raster& source, std::span<const Eigen::Vector2f> pixels, Ker
         const Array4f alongColumn = cubicWeights(down);
         for (std::size_t band = 0; band < static_cast<std::size_t>(out.bands); ++band) {
             const float centre = nearest[band * sourceBand];
-            float value = kernel == Kernel::Nearest ? centre : std::numeric_limits<float>::quiet_NaN();
-            if (kernel == Kernel::Cubic && inside) {
+            float value = kernel == Interpolation::Nearest ? centre : std::numeric_limits<float>::quiet_NaN();
+            if (kernel == Interpolation::Cubic && inside) {
                 // Differences from the centre keep the precision of heights in the thousands.
                 const float* first = &source.values[band * sourceBand + source.grid.index(left - 1, top - 1)];
                 const auto line = [&](int i) { return (Array4f::Map(first + i * columns) - centre) * alongColumn[i]; };
@@ -67,7 +68,7 @@ void paintRow(const Raster& source, std::span<const Eigen::Vector2f> pixels, Ker
 
 }  // namespace
 
-void paintResampled(const Raster& source, const RowPixels& pixelsOf, Kernel kernel, Raster& out) {
+void paintResampled(const Raster& source, const RowPixels& pixelsOf, Interpolation kernel, Raster& out) {
     constexpr std::size_t kRowsPerBlock = 64;
     if (out.values.empty()) return;
     forEachBlock(static_cast<std::size_t>(out.grid.rows), kRowsPerBlock, [&](std::size_t begin, std::size_t end) {
@@ -86,7 +87,7 @@ Raster resampled(const Raster& source, const Grid& grid, const Eigen::Affine2d& 
         for (Eigen::Vector2f& pixel : pixels)
             pixel = source.grid.pixelOf(T_source_grid * grid.centreOf(column++, row)).cast<float>();
     };
-    paintResampled(source, pixelsOf, Kernel::Cubic, out);
+    paintResampled(source, pixelsOf, Interpolation::Cubic, out);
     return out;
 }
 

@@ -6,7 +6,7 @@
 
 namespace cairn {
 
-enum class Kernel {
+enum class Interpolation {
     Nearest,  // for classes
     Cubic,    // Catmull-Rom, whose slope is continuous; bilinear beside cells without data
 };
@@ -15,7 +15,7 @@ enum class Kernel {
 using RowPixels = std::function<void(int row, std::span<Eigen::Vector2f> pixels)>;
 
 /// Paints `source` over `out`, which has the same bands, wherever the nearest source cell has data.
-void paintResampled(const Raster& source, const RowPixels& pixelsOf, Kernel kernel, Raster& out);
+void paintResampled(const Raster& source, const RowPixels& pixelsOf, Interpolation kernel, Raster& out);
 
 /// The source on another grid; `T_source_grid` takes a place on that grid to the place in the source that it shows.
 Raster resampled(const Raster& source, const Grid& grid,

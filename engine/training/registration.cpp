@@ -54,7 +54,8 @@ private:
 };
 
 /// Finds the best shift, and how far halves of the survey bear it out. `layerSigma` stays empty if they do not.
-Registration measure(const LayerInfo& layer, const FitOf& fitOf, double maxOffset, double step, const Survey& survey) {
+MeasuredOffset measure(const LayerInfo& layer, const FitOf& fitOf, double maxOffset, double step,
+                       const Survey& survey) {
     const Search coarse(fitOf, Vec2::Zero(), maxOffset, step);
     const Search fine(fitOf, coarse.best(), kFineReach, kFineStep);
     const Vec2 best = fine.best();
@@ -66,7 +67,7 @@ Registration measure(const LayerInfo& layer, const FitOf& fitOf, double maxOffse
         variance += (fine.best(half) - best).squaredNorm() / (2.0 * kHalves.size());
     }
 
-    Registration result;
+    MeasuredOffset result;
     RegistrationReport& report = result.report;
     report.layer = layer.name;
     report.offsetBefore = report.offsetAfter = layer.offset.head<2>();
@@ -197,8 +198,8 @@ FitOf attitudeFit(std::vector<Run> runs) {
 
 }  // namespace
 
-std::optional<Registration> registerImage(const Site& site, const Survey& survey, double maxOffset,
-                                          const Progress& progress) {
+std::optional<MeasuredOffset> registerImage(const Site& site, const Survey& survey, double maxOffset,
+                                            const Progress& progress) {
     const auto image = site.layer(kImageLayer);
     if (!image || survey.patches.size() < 2 * kStretches) return std::nullopt;
     const BinnedPatches patches(survey, *priorFeatureLayer(site),
@@ -219,7 +220,7 @@ std::optional<Registration> registerImage(const Site& site, const Survey& survey
         const double radius = std::min(2.0 * bound, maxOffset);
         shift = Search(fitOf, shift, radius, radius / 8.0).best();
     }
-    Registration result = measure(image->info(), fitOf, maxOffset, 1.5, survey);
+    MeasuredOffset result = measure(image->info(), fitOf, maxOffset, 1.5, survey);
     result.report.bounds = std::move(bounds);
     const double rivalDistance = std::max(10.0, 3.0 * image->info().grid.cell);
     if (result.layerSigma && !standsOut(patches, pairs, result.report.measured, rivalDistance, random)) {
@@ -230,14 +231,14 @@ std::optional<Registration> registerImage(const Site& site, const Survey& survey
     return result;
 }
 
-std::optional<Registration> registerGround(const Site& site, const Vehicle& vehicle, const Survey& survey,
-                                           double maxOffset, const Progress& progress) {
+std::optional<MeasuredOffset> registerGround(const Site& site, const Vehicle& vehicle, const Survey& survey,
+                                             double maxOffset, const Progress& progress) {
     const auto ground = site.layer(kGroundLayer);
     if (!ground) return std::nullopt;
     progress.step("registering the ground", 0.0);
     std::vector<Run> runs = runsOf(survey, *slopesOfGround(ground, vehicle.wheels), maxOffset);
     if (runs.size() < kStretches) return std::nullopt;
-    Registration result = measure(ground->info(), attitudeFit(std::move(runs)), maxOffset, 1.25, survey);
+    MeasuredOffset result = measure(ground->info(), attitudeFit(std::move(runs)), maxOffset, 1.25, survey);
     RegistrationReport& report = result.report;
     report.bounds = {maxOffset};
     if (!result.layerSigma) return result;

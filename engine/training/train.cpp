@@ -96,7 +96,7 @@ private:
         }
     }
 
-    void store(const std::optional<Registration>& registration, const std::vector<std::string>& layers) {
+    void store(const std::optional<MeasuredOffset>& registration, const std::vector<std::string>& layers) {
         if (!registration) return;
         const RegistrationReport& report = report_.registrations.emplace_back(registration->report);
         const Vec2 step = report.offsetAfter - report.offsetBefore;

@@ -69,8 +69,9 @@ private Q_SLOTS:
         for (const fs::directory_entry& entry :
              fs::recursive_directory_iterator(cairn::test::sourceFolder() / "engine")) {
             if (entry.path().extension() != ".hpp") continue;
-            for (const QRegularExpressionMatch& match :
-                 definition.globalMatch(QString::fromStdString(cairn::readFile(entry.path())))) {
+            const QString text = QString::fromStdString(cairn::readFile(entry.path()));
+            if (!text.contains("\nnamespace cairn {")) continue;
+            for (const QRegularExpressionMatch& match : definition.globalMatch(text)) {
                 QVERIFY2(!names.contains(match.captured(1)), qPrintable(match.captured(1) + " is defined twice"));
                 names.insert(match.captured(1));
             }

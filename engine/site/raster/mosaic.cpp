@@ -247,7 +247,7 @@ void Mosaic::paint(const Sheet& sheet, Raster& out) {
     for (const Vec2& pixel : pixels)
         nodes.emplace_back((pixel.array() / blockCells - first.cast<double>() - 0.5).cast<float>());
     paintResampled(source, betweenNodes(std::move(nodes), static_cast<std::size_t>(nodesAcross)),
-                   classes ? Kernel::Nearest : Kernel::Cubic, out);
+                   classes ? Interpolation::Nearest : Interpolation::Cubic, out);
 }
 
 Raster Mosaic::read(const Grid& grid) {
