@@ -1,5 +1,7 @@
 #include "engine/eval/review.hpp"
 
+#include <numeric>
+
 namespace cairn {
 namespace {
 

@@ -1,5 +1,7 @@
 #include "engine/eval/svg_map.hpp"
 
+#include <map>
+
 #include <fmt/format.h>
 #include <openssl/evp.h>
 

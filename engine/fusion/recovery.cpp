@@ -50,7 +50,7 @@ void Recovery::sweep(const MotionModel& model, const Bounds& area, const Vec2& f
     candidates_.insert(candidates_.end(), found.begin(), found.end());
     if (!search_.sweeping() || travelled > admittedAfter_ + kTrialMetres) admitCandidates(model, resolution);
     // Where the maps do not fit at all, searching ever less often saves the processor.
-    if (!search_.sweeping()) nextSweep_ = travelled + kTrialMetres * std::min(1.0 + 0.5 * sweeps_++, 8.0);
+    if (!search_.sweeping()) nextSweep_ = travelled + kTrialMetres * std::clamp(0.2 * ++sweeps_, 0.6, 8.0);
 }
 
 void Recovery::admitCandidates(const MotionModel& model, double resolution) {

@@ -15,7 +15,7 @@ constexpr double kToConfirmAgain = 4.0;
 constexpr double kToFollow = 2.5;  // recent; with less, the particles may already be astray, and the EKF coasts
 constexpr double kToStayConfirmed = 0.5;
 constexpr double kToRelocate = 16.0;
-constexpr double kToOverrule = 30.0;  // a pose that the terrain once confirmed
+constexpr double kToOverrule = 28.0;  // a start, or a pose that the terrain once confirmed
 
 constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
@@ -173,7 +173,10 @@ void TerrainSolution::recover(const std::vector<CueReading>& readings, const Bou
     if (winner == nullptr) return;
 
     const PoseGaussian found = winner->pose();
-    if (vouched_ && reckoned->separation(found) > kSameHypothesis && winner->evidence() < kToOverrule) return;
+    const bool overrules = doubted_ || (reckoned && reckoned->separation(found) > kSameHypothesis);
+    // A look-alike seldom lasts, and the longer the search has failed, the more of them it has met.
+    const double trialMetres = std::clamp(0.22 * unconfirmedMetres(), 40.0, 100.0);
+    if (overrules && (winner->evidence() < kToOverrule || winner->age() < trialMetres)) return;
     // Terrain has look-alikes. A start may be misplaced, but a match that also faces another way has nothing in
     // common with what the operator or GNSS said, and only the operator can tell which to believe.
     if (reckoned && std::abs(wrapAngle(found.pose.yaw - reckoned->pose.yaw)) >

@@ -10,6 +10,7 @@
 #include <boost/beast/websocket/stream.hpp>
 #include <list>
 #include <thread>
+#include <utility>
 
 #include "engine/base/error.hpp"
 #include "engine/link/any_stream.hpp"

@@ -1,6 +1,7 @@
 #include "engine/mapping/voxel_map.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace cairn {
 namespace {

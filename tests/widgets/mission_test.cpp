@@ -1,6 +1,8 @@
 #include <QTcpServer>
 #include <QTcpSocket>
 
+#include <fmt/format.h>
+
 #include "engine/base/files.hpp"
 #include "tests/widgets/prepare_driver.hpp"
 #include "tests/widgets/studio.hpp"

@@ -6,6 +6,8 @@
 #include "widgets/monitor/known_vehicles.hpp"
 #include "widgets/plots/plot.hpp"
 
+#include <fmt/format.h>
+
 namespace cairn::ui {
 
 class MonitorViewTest : public QObject {

@@ -1,6 +1,8 @@
 #include <QAbstractItemModelTester>
 #include <future>
 
+#include <fmt/format.h>
+
 #include "engine/io/vehicle_file.hpp"
 #include "engine/link/onboard.hpp"
 #include "engine/sim/simulation.hpp"

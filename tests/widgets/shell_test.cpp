@@ -7,6 +7,8 @@
 #include "widgets/map/base_map.hpp"
 #include "widgets/map/map_view.hpp"
 
+#include <fmt/format.h>
+
 namespace cairn::ui {
 namespace {
 

@@ -1,6 +1,7 @@
 #include "widgets/monitor/simulated_vehicle.hpp"
 
 #include <future>
+#include <utility>
 
 #include "engine/link/onboard.hpp"
 #include "engine/sim/simulation.hpp"

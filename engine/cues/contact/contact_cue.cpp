@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kResidualMemory = 0.65;  // how much of a misfit is still there a metre on
 constexpr double kFreedom = ContactModel::kDegreesOfFreedom;
+constexpr double kWorstOverNoMap = 1.5;
 constexpr double kLeastSigma = radians(0.35);
 constexpr double kTempering = 0.6;  // for the correlation that one step of memory leaves
 
@@ -23,6 +24,7 @@ public:
         return -std::log(variance()) -
                (kFreedom / 2.0 + 1.0) * std::log1p(value.squaredNorm() / (kFreedom * variance()));
     }
+    void limit(double variance) { variance_ = std::min(variance_, variance); }
     void learn(const Vec2& value) {
         const double weight = (kFreedom + 2.0) / (kFreedom + value.squaredNorm() / variance());
         variance_ += rate_ * (weight * value.squaredNorm() / 2.0 - variance_);
@@ -67,6 +69,8 @@ public:
 
         // With no map, the best guess of the grade is a share of the last one.
         const Vec2 surprise = grade - std::clamp(lagProduct_ / lagSquare_, 0.0, 1.0) * gradeBefore;
+        // At the right place a map is hardly worse than none, so smooth ground narrows what it may leave unexplained.
+        misfit_.limit(kWorstOverNoMap * terrain_.variance());
         ContactModel model = bind(before.T_level_body, grade - kResidualMemory * gradeBefore);
         model.logRatioAtZero = static_cast<float>(misfit_.logDensity(Vec2::Zero()) - terrain_.logDensity(surprise));
 

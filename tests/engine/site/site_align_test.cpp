@@ -1,6 +1,8 @@
 #include "engine/site/align.hpp"
 #include "tests/engine/site/map_fixtures.hpp"
 
+#include <fmt/format.h>
+
 using namespace cairn;
 using namespace cairn::test;
 

@@ -1,5 +1,7 @@
 #include <nlohmann/json.hpp>
 
+#include <fmt/format.h>
+
 #include "engine/base/parallel.hpp"
 #include "engine/site/tiles.hpp"
 #include "tests/engine/site/map_fixtures.hpp"

@@ -1,6 +1,8 @@
 #include <gdal.h>
 #include <sys/resource.h>
 
+#include <fmt/format.h>
+
 #include <csignal>
 
 #include "engine/base/parallel.hpp"

@@ -28,9 +28,9 @@ Errors localise(const Site& site, const SimulatedDrive& drive, const std::string
         std::vector<Estimate> heard;
         void onEstimate(const Estimate& estimate) override { Smoother::onEstimate(heard.emplace_back(estimate)); }
     } listener(drive.vehicle());
-    Localizer localizer(
-        site, drive.vehicle(),
-        {.start = PoseClaim{planar(drive.truth().front().pose)}, .cues = std::vector{cue}, .useGnss = false}, listener);
+    const Pose2 click = planar(drive.truth().front().pose) * Pose2{2.0, -2.0, 0.05};
+    Localizer localizer(site, drive.vehicle(), {.start = PoseClaim{click}, .cues = std::vector{cue}, .useGnss = false},
+                        listener);
     for (const auto source = drive.measurements(); auto measurement = source->next();)
         localizer.add(std::move(*measurement));
     const auto errorsOf = [&](const std::vector<Estimate>& track) {
