@@ -1,3 +1,4 @@
+#include <QApplication>
 #include <QSignalSpy>
 #include <atomic>
 

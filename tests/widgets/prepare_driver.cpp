@@ -1,3 +1,6 @@
+#include <QTabWidget>
+#include <QTableWidget>
+
 #include "tests/widgets/prepare_driver.hpp"
 
 #include "engine/sim/simulation.hpp"

@@ -1,4 +1,10 @@
 #include <QAbstractItemModelTester>
+#include <QComboBox>
+#include <QDoubleSpinBox>
+#include <QLabel>
+#include <QMenu>
+#include <QSlider>
+#include <QTableWidget>
 #include <future>
 
 #include <fmt/format.h>

@@ -1,3 +1,5 @@
+#include <QPushButton>
+
 #include "engine/site/site_editor.hpp"
 #include "tests/support/test.hpp"
 #include "widgets/common/document.hpp"

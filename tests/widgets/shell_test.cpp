@@ -8,6 +8,12 @@
 #include "widgets/map/map_view.hpp"
 
 #include <fmt/format.h>
+#include <QAction>
+#include <QListWidget>
+#include <QMenu>
+#include <QSettings>
+#include <QSplitter>
+#include <QToolButton>
 
 namespace cairn::ui {
 namespace {

@@ -1,6 +1,8 @@
 #include "tests/widgets/studio.hpp"
 
 #include <QAbstractItemModelTester>
+#include <QLineEdit>
+#include <QMenu>
 
 #include "engine/sim/simulation.hpp"
 #include "widgets/common/text.hpp"

@@ -1,6 +1,14 @@
 #include "tests/widgets/user.hpp"
 
+#include <QApplication>
+#include <QComboBox>
+#include <QLabel>
+#include <QLineEdit>
+#include <QMessageBox>
 #include <QMimeData>
+#include <QPushButton>
+#include <QTabWidget>
+#include <QTimer>
 
 #include "widgets/common/jobs.hpp"
 #include "widgets/common/text.hpp"

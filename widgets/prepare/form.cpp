@@ -1,6 +1,7 @@
 #include "widgets/prepare/form.hpp"
 
 #include <QCoreApplication>
+#include <QDialog>
 #include <QFileDialog>
 #include <QHeaderView>
 #include <QRegularExpression>

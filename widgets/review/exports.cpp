@@ -1,6 +1,7 @@
 #include "widgets/review/exports.hpp"
 
 #include <QBuffer>
+#include <QDialog>
 #include <QFileDialog>
 
 #include "engine/base/files.hpp"

@@ -1,6 +1,7 @@
 #include "widgets/review/timeline.hpp"
 
 #include <QHelpEvent>
+#include <QMouseEvent>
 #include <QToolTip>
 
 #include "widgets/common/text.hpp"

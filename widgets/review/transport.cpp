@@ -1,5 +1,6 @@
 #include "widgets/review/transport.hpp"
 
+#include <QAction>
 #include <QBoxLayout>
 #include <QToolButton>
 

@@ -1,5 +1,6 @@
 #include "widgets/shell/menus.hpp"
 
+#include <QAction>
 #include <QActionGroup>
 #include <QFileDialog>
 #include <QMenuBar>

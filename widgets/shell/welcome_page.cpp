@@ -1,5 +1,6 @@
 #include "widgets/shell/welcome_page.hpp"
 
+#include <QAction>
 #include <QBoxLayout>
 #include <QDir>
 #include <QPainter>

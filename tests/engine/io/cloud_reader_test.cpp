@@ -1,3 +1,5 @@
+#include <QProcess>
+
 #include "engine/io/cloud/cloud_reader.hpp"
 
 #include "engine/base/random.hpp"
