@@ -44,8 +44,8 @@ void paintRow(const Raster& source, std::span<const Eigen::Vector2f> pixels, Int
         const float* nearest = &source.values[source.grid.index(static_cast<int>(x), static_cast<int>(y))];
         if (std::isnan(*nearest)) continue;
 
-        const int left = static_cast<int>(x + 0.5F) - 1;
-        const int top = static_cast<int>(y + 0.5F) - 1;
+        const int left = static_cast<int>(std::floor(x + 0.5F)) - 1;
+        const int top = static_cast<int>(std::floor(y + 0.5F)) - 1;
         const float across = pixel.x() - static_cast<float>(left);
         const float down = pixel.y() - static_cast<float>(top);
         const bool inside = left >= 1 && left < columns - 2 && top >= 1 && top < rows - 2;
