@@ -1,5 +1,6 @@
 #include "tests/widgets/user.hpp"
 
+#include <QAbstractItemView>
 #include <QApplication>
 #include <QComboBox>
 #include <QLabel>

@@ -1,5 +1,7 @@
 #include "widgets/shell/opener.hpp"
 
+#include <QDir>
+#include <QFileInfo>
 #include <QSettings>
 #include <QStandardPaths>
 
