@@ -1,6 +1,7 @@
 #include "widgets/review/review_panel.hpp"
 
 #include <QBoxLayout>
+#include <QDir>
 #include <QHeaderView>
 #include <QMenu>
 
