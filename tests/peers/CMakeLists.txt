@@ -11,5 +11,6 @@ file(GLOB scripts CONFIGURE_DEPENDS *.test.js)
 foreach(script IN LISTS scripts)
     cmake_path(GET script STEM name)
     add_test(NAME ${name}_peers_test COMMAND "${CAIRN_NODE}" "${script}")
-    set_tests_properties(${name}_peers_test PROPERTIES TIMEOUT 900 ENVIRONMENT "CAIRN_BIN=$<TARGET_FILE_DIR:cairn>")
+    # They play drives against the clock, and a busy machine would drop scans.
+    set_tests_properties(${name}_peers_test PROPERTIES RUN_SERIAL ON TIMEOUT 900 ENVIRONMENT "CAIRN_BIN=$<TARGET_FILE_DIR:cairn>")
 endforeach()
