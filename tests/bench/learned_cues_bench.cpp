@@ -1,24 +1,14 @@
 #include <benchmark/benchmark.h>
 #include <hwy/targets.h>
 
-#include <ctime>
-
 #include "engine/base/parallel.hpp"
+#include "tests/bench/timing.hpp"
 #include "tests/support/learning_fixtures.hpp"
 
 using namespace cairn;
+using bench::secondsOf;
 
 namespace {
-
-/// CPU seconds for one call, over at least a fifth of a second.
-double secondsOf(const std::function<void()>& work) {
-    const std::clock_t start = std::clock();
-    for (int calls = 1;; ++calls) {
-        work();
-        const double seconds = static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC;
-        if (seconds > 0.2) return seconds / calls;
-    }
-}
 
 void slopeGpAgainstExact(benchmark::State& state) {
     const auto oneThread = limitThreads(1);
