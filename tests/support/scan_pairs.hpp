@@ -2,6 +2,7 @@
 
 #include <fstream>
 
+#include "engine/base/random.hpp"
 #include "engine/io/cloud/cloud_reader.hpp"
 
 namespace cairn::test {
@@ -28,6 +29,21 @@ struct ScanPair {
         ScanPair pair{returnsIn(kFiles[number][1]), returnsIn(kFiles[number][2])};
         std::ifstream matrix(folder / kFiles[number][3]);
         for (int i = 0; i < 12; ++i) matrix >> pair.T_target_source(i / 4, i % 4);
+        return pair;
+    }
+
+    /// One scan dealt at random into two, of which the source is moved by some decimetres and degrees.
+    static ScanPair halvesOf(const std::vector<Eigen::Vector3f>& scan, Random& random) {
+        ScanPair pair;
+        const Vec3 shift{random.normal(0.2), random.normal(0.2), random.normal(0.05)};
+        pair.T_target_source = poseFromXyzRpy(shift, {random.normal(0.01), random.normal(0.01), random.normal(0.03)});
+        const Eigen::Isometry3f T_source_target(pair.T_target_source.inverse().matrix().cast<float>());
+        for (const Eigen::Vector3f& point : scan) {
+            if (random.uniform() < 0.5)
+                pair.source.emplace_back(T_source_target * point);
+            else
+                pair.target.push_back(point);
+        }
         return pair;
     }
 };

@@ -1,29 +1,42 @@
 #include "engine/cues/cloud/column_index.hpp"
 
 #include <algorithm>
+#include <bit>
 #include <numeric>
 
 #include "engine/base/statistics.hpp"
 
 namespace cairn {
+namespace {
 
-struct ColumnIndex::Search {
-    Eigen::Vector3f place;
-    Eigen::Vector2f inColumns;
-    float limit;  // the squared distance that a point must beat
-    std::span<Neighbour> found;
-    std::size_t count = 0;
+/// The bits of a squared distance above those of an index, so that candidates sort as integers.
+using Candidate = std::uint64_t;
 
-    void offer(const Entry& entry) {
-        const float distance = (entry.position - place).squaredNorm();
-        if (distance >= limit) return;
-        count = std::min(count + 1, found.size());
-        std::size_t at = count - 1;
-        for (; at > 0 && found[at - 1].squaredDistance > distance; --at) found[at] = found[at - 1];
-        found[at] = {entry.index, distance};
-        if (count == found.size()) limit = found.back().squaredDistance;
+ColumnIndex::Neighbour neighbourOf(Candidate candidate) {
+    return {static_cast<std::uint32_t>(candidate), std::bit_cast<float>(static_cast<std::uint32_t>(candidate >> 32U))};
+}
+
+/// Among so few, counting each one's rank is quicker than a sort, whose branches cannot be foreseen.
+std::size_t keepNearest(std::span<Candidate> candidates, std::span<ColumnIndex::Neighbour> found) {
+    constexpr std::size_t kMostToRank = 32;
+    const std::size_t count = std::min(candidates.size(), found.size());
+    if (count == 1) {
+        found[0] = neighbourOf(std::ranges::min(candidates));
+        return count;
     }
-};
+    if (candidates.size() > std::max(count, kMostToRank)) {
+        std::ranges::nth_element(candidates, candidates.begin() + static_cast<std::ptrdiff_t>(count));
+        candidates = candidates.first(count);
+    }
+    for (const Candidate candidate : candidates) {
+        std::size_t rank = 0;
+        for (const Candidate other : candidates) rank += other < candidate ? 1 : 0;
+        if (rank < count) found[rank] = neighbourOf(candidate);
+    }
+    return count;
+}
+
+}  // namespace
 
 ColumnIndex::ColumnIndex(std::span<const Eigen::Vector3f> points, float side) : side_(side), entries_(points.size()) {
     constexpr float kMostAcross = 1024.0F;
@@ -49,48 +62,48 @@ ColumnIndex::ColumnIndex(std::span<const Eigen::Vector3f> points, float side) : 
                       [](const Entry& a, const Entry& b) { return a.position.z() < b.position.z(); });
 }
 
-inline void ColumnIndex::searchColumn(int column, int row, Search& search) const {
-    const auto index = static_cast<std::size_t>(row * columns_ + column);
-    const Entry* const begin = entries_.data() + starts_[index];
-    const Entry* const end = entries_.data() + starts_[index + 1];
-    if (begin == end) return;
-    const auto gap = [](float at, int cell) {
-        return std::max(0.0F, std::abs(at - static_cast<float>(cell) - 0.5F) - 0.5F);
-    };
-    const float aside =
-        square(side_) * (square(gap(search.inColumns.x(), column)) + square(gap(search.inColumns.y(), row)));
-    if (aside >= search.limit) return;
+std::size_t ColumnIndex::gather(const Eigen::Vector3f& place, float radius, std::vector<Candidate>& candidates) const {
+    constexpr std::uint32_t kMostToScan = 48;
+    const Eigen::Array2f at = (place.head<2>() - corner_) / side_;
+    const Eigen::Array2f last = Eigen::Array2i(columns_ - 1, rows_ - 1).cast<float>();
+    const Eigen::Array2i from = (at - radius / side_).max(0.0F).min(last).cast<int>();
+    const Eigen::Array2i to = (at + radius / side_).max(0.0F).min(last).cast<int>();
 
-    const float z = search.place.z();
-    const Entry* const middle =
-        end - begin <= 4 ? nullptr
-                         : std::partition_point(begin, end, [&](const Entry& entry) { return entry.position.z() < z; });
-    if (middle == nullptr) {
-        for (const Entry* entry = begin; entry != end; ++entry) search.offer(*entry);
-        return;
+    std::size_t count = 0;
+    const auto scan = [&](const Entry* entry, const Entry* end) {
+        if (const auto most = count + static_cast<std::size_t>(end - entry); candidates.size() < most)
+            candidates.resize(most);
+        for (; entry != end; ++entry) {
+            const float distance = (entry->position - place).squaredNorm();
+            candidates[count] = Candidate{std::bit_cast<std::uint32_t>(distance)} << 32U | entry->index;
+            count += distance < square(radius) ? 1 : 0;
+        }
+    };
+    for (int row = from.y(); row <= to.y(); ++row) {
+        const std::uint32_t* const starts = &starts_[static_cast<std::size_t>(row * columns_)];
+        if (starts[to.x() + 1] - starts[from.x()] <= kMostToScan) {
+            scan(entries_.data() + starts[from.x()], entries_.data() + starts[to.x() + 1]);
+            continue;
+        }
+        for (int column = from.x(); column <= to.x(); ++column) {
+            const Entry* const end = entries_.data() + starts[column + 1];
+            const auto firstAbove = [&](const Entry* begin, float z) {
+                return std::partition_point(begin, end, [&](const Entry& entry) { return entry.position.z() < z; });
+            };
+            const Entry* const lowest = firstAbove(entries_.data() + starts[column], place.z() - radius);
+            scan(lowest, firstAbove(lowest, place.z() + radius));
+        }
     }
-    const auto near = [&](const Entry* entry) { return aside + square(entry->position.z() - z) < search.limit; };
-    for (const Entry* above = middle; above != end && near(above); ++above) search.offer(*above);
-    for (const Entry* below = middle; below != begin && near(below - 1); --below) search.offer(below[-1]);
+    return count;
 }
 
 std::size_t ColumnIndex::nearest(const Eigen::Vector3f& place, float reach, std::span<Neighbour> found) const {
-    Search search{place, (place.head<2>() - corner_) / side_, square(reach), found};
-    const Eigen::Array2f at = search.inColumns;
-    const Eigen::Array2f extent = Eigen::Array2i(columns_, rows_).cast<float>();
-    if (entries_.empty() || !((at > -reach / side_).all() && (at < extent + reach / side_).all())) return 0;
-
-    const auto column = static_cast<int>(std::floor(at.x()));
-    const auto row = static_cast<int>(std::floor(at.y()));
-    const Eigen::Array2f within = at - Eigen::Array2i(column, row).cast<float>();
-    const float toEdge = std::min(within.minCoeff(), 1.0F - within.maxCoeff());
-    for (int ring = 0; ring == 0 || square((static_cast<float>(ring - 1) + toEdge) * side_) < search.limit; ++ring)
-        for (int y = std::max(row - ring, 0); y <= std::min(row + ring, rows_ - 1); ++y) {
-            const int stride = std::abs(y - row) == ring ? 1 : 2 * ring;
-            for (int x = column - ring; x <= column + ring; x += stride)
-                if (x >= 0 && x < columns_) searchColumn(x, y, search);
-        }
-    return search.count;
+    if (entries_.empty() || !place.allFinite()) return 0;
+    thread_local std::vector<Candidate> candidates;
+    for (float radius = found.size() == 1 ? 0.6F * side_ : side_;; radius *= 1.75F) {
+        const std::size_t count = gather(place, std::min(radius, reach), candidates);
+        if (count >= found.size() || !(radius < reach)) return keepNearest(std::span(candidates).first(count), found);
+    }
 }
 
 }  // namespace cairn

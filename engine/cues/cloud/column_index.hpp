@@ -28,9 +28,9 @@ private:
         Eigen::Vector3f position;
         std::uint32_t index;
     };
-    struct Search;
 
-    void searchColumn(int column, int row, Search& search) const;
+    /// Puts the points within `radius` at the front of `candidates`, and returns how many.
+    std::size_t gather(const Eigen::Vector3f& place, float radius, std::vector<std::uint64_t>& candidates) const;
 
     Eigen::Vector2f corner_ = Eigen::Vector2f::Zero();
     float side_;

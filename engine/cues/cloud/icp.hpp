@@ -18,6 +18,10 @@ public:
     static PlaneTarget fitted(CloudView points, float spacing, float reach);
 
     std::optional<Attractor> attractorOf(const Eigen::Vector3f& place) const override;
+    /// Draws it along the mean of both normals, which is exact on a curved surface too: the symmetric objective of
+    /// Rusinkiewicz. It serves to refine, and reaches half as far.
+    std::optional<Attractor> attractorOfPlane(const Eigen::Vector3f& place,
+                                              const Eigen::Vector3f& scaledNormal) const override;
 
 private:
     std::vector<Eigen::Vector3f> points_;
@@ -26,7 +30,7 @@ private:
     float reach_;
 };
 
-/// Point-to-plane ICP between two scans.
+/// Symmetric point-to-plane ICP between two scans.
 class Icp {
 public:
     /// Points are paired up to `reach` apart.

@@ -8,13 +8,16 @@ namespace cairn {
 /// The normal distribution of a cloud's points in each cube, after Biber and Strasser, and Magnusson.
 class NdtLevel : public RegistrationTarget {
 public:
-    NdtLevel(CloudView points, float side);
+    /// `overlapping` cubes lie half a side apart, and a point is drawn to that in whose middle it lies.
+    NdtLevel(CloudView points, float side, bool overlapping = false);
 
     float side() const { return side_; }
     std::optional<Attractor> attractorOf(const Eigen::Vector3f& place) const override;
 
 private:
     float side_;
+    float step_;    // from one cube to the next
+    float margin_;  // in steps, from a cube's corner to the part that it answers for
     CubeTable cubes_;
     std::vector<std::optional<Attractor>> distributions_;
 };

@@ -53,9 +53,10 @@ struct Term {
     Vec6 gradient;
 };
 
-Linearisation pairAndSum(const RegistrationTarget& target, CloudView source, const Pose3& pose,
+Linearisation pairAndSum(const RegistrationTarget& target, CloudView source, CloudView scaledNormals, const Pose3& pose,
                          const RobustKernel& kernel, float rematchAfter, std::vector<Pairing>& pairings) {
     std::vector<Linearisation> sums((source.size() + kBlock - 1) / kBlock);
+    const Eigen::Matrix3f turn = pose.linear().cast<float>();
     forEachBlock(source.size(), kBlock, [&](std::size_t begin, std::size_t end) {
         Linearisation sum;
         for (std::size_t i = begin; i < end; ++i) {
@@ -64,7 +65,8 @@ Linearisation pairAndSum(const RegistrationTarget& target, CloudView source, con
             Pairing& pairing = pairings[i];
             if (const Eigen::Vector3f at = place.cast<float>();
                 (at - pairing.soughtFrom).squaredNorm() > square(rematchAfter))
-                pairing = {at, target.attractorOf(at)};
+                pairing = {at, scaledNormals.empty() ? target.attractorOf(at)
+                                                     : target.attractorOfPlane(at, turn * scaledNormals[i])};
             if (pairing.attractor) Term(arm, place, *pairing.attractor, kernel).addTo(sum);
         }
         sums[begin / kBlock] = sum;
@@ -174,11 +176,12 @@ Pose3 moved(const Pose3& pose, const Vec6& motion) {
 Linearisation linearise(const RegistrationTarget& target, CloudView source, const Pose3& T_target_source,
                         const RobustKernel& kernel) {
     std::vector<Pairing> pairings(source.size());
-    return pairAndSum(target, source, T_target_source, kernel, 0.0F, pairings);
+    return pairAndSum(target, source, {}, T_target_source, kernel, 0.0F, pairings);
 }
 
 Registration registerCloud(const RegistrationTarget& target, CloudView source, const Pose3& guess,
-                           const RegistrationOptions& options, const std::optional<Pose3>& start) {
+                           const RegistrationOptions& options, const std::optional<Pose3>& start,
+                           CloudView scaledNormals) {
     const double arm = typicalDistance(source);
     std::vector<Pairing> pairings(source.size());
     Registration result{.T_target_source = start.value_or(guess)};
@@ -186,7 +189,8 @@ Registration registerCloud(const RegistrationTarget& target, CloudView source, c
     for (double widening = options.firstWidening; result.iterations < options.maxIterations && !result.converged;
          widening = std::max(1.0, widening / 2.0)) {
         const RobustKernel kernel{options.kernel.shape, options.kernel.width * widening};
-        Linearisation sum = pairAndSum(target, source, result.T_target_source, kernel, options.rematchAfter, pairings);
+        Linearisation sum =
+            pairAndSum(target, source, scaledNormals, result.T_target_source, kernel, options.rematchAfter, pairings);
         if (!(sum.hessian.trace() > 1e-9)) return {.T_target_source = guess};
 
         const Vec6 sinceGuess = motionBetween(guess, result.T_target_source);

@@ -25,6 +25,11 @@ public:
     virtual ~RegistrationTarget() = default;
     /// Called from several threads.
     virtual std::optional<Attractor> attractorOf(const Eigen::Vector3f& place) const = 0;
+    /// For a point whose own plane is known. Its normal is on the target's axes, and divided by the plane's sigma.
+    virtual std::optional<Attractor> attractorOfPlane(const Eigen::Vector3f& place,
+                                                      const Eigen::Vector3f& /*scaledNormal*/) const {
+        return attractorOf(place);
+    }
 };
 
 struct RobustKernel {
@@ -74,8 +79,10 @@ Pose3 moved(const Pose3& pose, const Vec6& motion);
 Linearisation linearise(const RegistrationTarget& target, CloudView source, const Pose3& T_target_source,
                         const RobustKernel& kernel);
 
-/// Sets out from `start`, or else from the guess. Gives the same bytes on any number of threads.
+/// Sets out from `start`, or else from the guess. `scaledNormals` are the source's, if known.
+/// Gives the same bytes on any number of threads.
 Registration registerCloud(const RegistrationTarget& target, CloudView source, const Pose3& guess,
-                           const RegistrationOptions& options, const std::optional<Pose3>& start = {});
+                           const RegistrationOptions& options, const std::optional<Pose3>& start = {},
+                           CloudView scaledNormals = {});
 
 }  // namespace cairn

@@ -64,14 +64,15 @@ private Q_SLOTS:
         Cloud cloud(2000);
         std::ranges::generate(cloud, [&] { return within(8.0); });
         const ColumnIndex index(cloud, 0.7F);
+        const ColumnIndex coarse(cloud, 4.0F);
         for (int trial = 0; trial < 200; ++trial) {
             const Eigen::Vector3f place = within(10.0);
             std::vector<float> distances;
             for (const Eigen::Vector3f& point : cloud)
                 if ((point - place).squaredNorm() < 4.0F) distances.push_back((point - place).squaredNorm());
             std::ranges::sort(distances);
-            std::array<ColumnIndex::Neighbour, 5> found;
-            const std::size_t count = index.nearest(place, 2.0F, found);
+            std::vector<ColumnIndex::Neighbour> found(std::array{1U, 5U, 40U}[static_cast<std::size_t>(trial) % 3]);
+            const std::size_t count = (trial % 2 == 0 ? index : coarse).nearest(place, 2.0F, found);
             QCOMPARE(count, std::min(found.size(), distances.size()));
             for (std::size_t i = 0; i < count; ++i)
                 QCOMPARE((cloud[found[i].index] - place).squaredNorm(), distances[i]);
@@ -120,6 +121,26 @@ private Q_SLOTS:
                 VERIFY_BELOW(0.5, static_cast<double>(found.matched) / static_cast<double>(source.size()));
             }
         }
+    }
+
+    void theHalvesOfARealScanAreJoinedToMillimetres() {
+        REQUIRE_SHARED_DATA();
+        Random random(1);
+        const auto pair = test::ScanPair::halvesOf(test::ScanPair::read(test::sharedPath(), 0).source, random);
+        const Cloud source = thinned(pair.source, 0.25F);
+        for (const Registration& found : {Ndt(thinned(pair.target, 0.25F)).align(source, Pose3::Identity()),
+                                          Icp(pair.target).align(source, Pose3::Identity())}) {
+            const Vec2 error = test::poseError(found.T_target_source, pair.T_target_source);
+            VERIFY_BELOW(error[0], 0.003);
+            VERIFY_BELOW(error[1], 0.02);
+        }
+    }
+
+    void aCurvedSurfaceDoesNotBiasTheIcp() {
+        const Terrain bowl = [](const Vec2& at) { return 0.2 * at.x() * at.x() + 0.1 * at.y() * at.y(); };
+        const Registration found = Icp(scanOf(bowl, Pose3::Identity(), 400, 5.0, 1), 0.5F)
+                                       .align(scanOf(bowl, Pose3::Identity(), 400, 4.0, 2), Pose3::Identity());
+        VERIFY_NEAR(found.T_target_source.translation().z(), 0.0, 0.005);
     }
 
     void resultsDoNotDependOnTheThreads() {
