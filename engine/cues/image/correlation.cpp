@@ -30,43 +30,6 @@ struct CorrelationSums {
     }
 };
 
-void correlateLanes(const Template& samples, const Raster& image, float leastVariance, int columns, int rows,
-                    std::span<float> result) {
-    const FloatTag d;
-    const auto stride = static_cast<std::size_t>(image.grid.columns);
-    const auto width = static_cast<std::size_t>(columns);
-    const auto height = static_cast<std::size_t>(rows);
-    // The last vectors and rows read past the shifts that were asked for.
-    std::vector<float> padded(image.values.begin(), image.values.end());
-    padded.resize(padded.size() + 4 * stride + hn::Lanes(d));
-    std::vector<std::size_t> offsets;
-    for (std::size_t i = 0; i < samples.x.size(); ++i)
-        offsets.push_back(image.grid.index(static_cast<int>(samples.x[i]), static_cast<int>(samples.y[i])));
-
-    // Four rows at once keep the multipliers busy while each sum waits for its last addition.
-    for (std::size_t row = 0; row < height; row += 4) {
-        for (std::size_t column = 0; column < width; column += hn::Lanes(d)) {
-            CorrelationSums first, second, third, fourth;
-            for (std::size_t i = 0; i < offsets.size(); ++i) {
-                const float* at = padded.data() + row * stride + column + offsets[i];
-                const Floats weight = all(samples.weight[i]);
-                const Floats value = all(samples.value[i]);
-                first.add(hn::LoadU(d, at), weight, value);
-                second.add(hn::LoadU(d, at + stride), weight, value);
-                third.add(hn::LoadU(d, at + 2 * stride), weight, value);
-                fourth.add(hn::LoadU(d, at + 3 * stride), weight, value);
-            }
-            storeTo(first.correlation(leastVariance), result.subspan(row * width, width), column);
-            if (row + 1 < height)
-                storeTo(second.correlation(leastVariance), result.subspan((row + 1) * width, width), column);
-            if (row + 2 < height)
-                storeTo(third.correlation(leastVariance), result.subspan((row + 2) * width, width), column);
-            if (row + 3 < height)
-                storeTo(fourth.correlation(leastVariance), result.subspan((row + 3) * width, width), column);
-        }
-    }
-}
-
 void correlateAtPosesLanes(const Template& samples, const MapWindow& image, float leastVariance, const PoseBatch& poses,
                            std::span<float> result) {
     for (std::size_t first = 0; first < poses.size(); first += hn::Lanes(FloatTag())) {
@@ -104,7 +67,6 @@ float correlationOf(const Template& samples, float leastVariance, const Sampler&
 
 }  // namespace
 
-HWY_EXPORT(correlateLanes);
 HWY_EXPORT(correlateAtPosesLanes);
 
 void Template::add(float atX, float atY, float itsWeight, float itsValue) {
@@ -124,11 +86,6 @@ bool Template::normalise(float leastSigma) {
     if (!(sigma > leastSigma)) return false;
     values /= sigma;
     return true;
-}
-
-void correlate(const Template& samples, const Raster& image, float leastVariance, int columns, int rows,
-               std::span<float> result) {
-    HWY_DYNAMIC_DISPATCH(correlateLanes)(samples, image, leastVariance, columns, rows, result);
 }
 
 void correlateAtPoses(const Template& samples, const MapWindow& image, float leastVariance, const PoseBatch& poses,

@@ -21,6 +21,7 @@ struct Template {
 
 /// Masked normalised cross-correlation at every shift. The template's x and y are whole columns and rows of `image`,
 /// which has no NaN; the result at (column, row) has them moved by that much. `leastVariance` is added to the image's.
+/// Where the image is all 0 under the template, the result is exactly 0.
 void correlate(const Template& samples, const Raster& image, float leastVariance, int columns, int rows,
                std::span<float> result);
 void correlateScalar(const Template& samples, const Raster& image, float leastVariance, int columns, int rows,

@@ -80,6 +80,45 @@ private Q_SLOTS:
                      1e-3);
     }
 
+    void correlationAgreesAtOddAndEvenSizes() {
+        Random random(1);
+        for (const auto& [width, height, columns, rows] :
+             {std::array{1, 3, 1, 1}, {17, 16, 33, 31}, {21, 21, 31, 65}, {61, 61, 49, 6}}) {
+            Raster image({0.0, 0.0, 1.0, columns + width - 1, rows + height - 1});
+            for (float& value : image.values) value = static_cast<float>(random.uniform(-0.5, 0.5));
+            Template samples;
+            for (int i = 0; i < width * height; ++i)
+                if (const auto [y, x] = std::div(i, width); i % 7 != 3)
+                    samples.add(static_cast<float>(x), static_cast<float>(y),
+                                static_cast<float>(random.uniform(0.1, 1.0)), static_cast<float>(random.normal()));
+            QVERIFY(samples.normalise(0.0F));
+            const int across = columns;
+            const int down = rows;
+            VERIFY_BELOW(worstDifference(
+                             static_cast<std::size_t>(across * down),
+                             [&](auto out) { correlate(samples, image, 1e-4F, across, down, out); },
+                             [&](auto out) { correlateScalar(samples, image, 1e-4F, across, down, out); }),
+                         1e-4);
+        }
+    }
+
+    // The image cue takes exactly 0 for a place without imagery.
+    void correlationIsZeroOverBlankImageryAndOnlyThere() {
+        Random random(1);
+        Raster image({0.0, 0.0, 1.0, 60, 155});
+        for (std::size_t i = 0; i < image.values.size(); ++i)
+            image.values[i] = i < 60 * 100 ? static_cast<float>(random.uniform(-0.5, 0.5)) : 0.0F;
+        Template samples = wide_.picture();
+        for (std::size_t i = 0; i < samples.x.size(); ++i) samples.x[i] += 5.0F, samples.y[i] += 5.0F;
+        const auto whereZero = [&](decltype(&correlate) method) {
+            return [&, method](std::span<float> out) {
+                method(samples, image, 1e-4F, 50, 145, out);
+                for (float& value : out) value = value == 0.0F ? 1.0F : 0.0F;
+            };
+        };
+        QCOMPARE(worstDifference(std::size_t{50} * 145, whereZero(correlate), whereZero(correlateScalar)), 0.0);
+    }
+
     void aTiltedImuDoesNotMoveTheReliefMatch() {
         const test::ScoringFixture near(4000, 0.5);
         std::vector<float> logRatio(near.poses.size());
