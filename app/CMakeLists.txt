@@ -1,6 +1,6 @@
 file(GLOB sources CONFIGURE_DEPENDS cli/*.cpp)
 add_executable(cairn ${sources})
-target_link_libraries(cairn PRIVATE cairn::engine)
+target_link_libraries(cairn PRIVATE cairn_engine)
 target_precompile_headers(cairn PRIVATE ${CAIRN_COMMON_HEADERS})
 cairn_optimise_lightly(cairn)
 add_subdirectory(video)

@@ -2,7 +2,6 @@ include(../packaging/cmake/EngineDependencies.cmake)
 
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cpp)
 add_library(cairn_engine STATIC ${sources})
-add_library(cairn::engine ALIAS cairn_engine)
 target_include_directories(cairn_engine PUBLIC "$<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}>")
 target_compile_features(cairn_engine PUBLIC cxx_std_20)
 target_compile_definitions(cairn_engine PRIVATE CAIRN_VERSION="${PROJECT_VERSION}")

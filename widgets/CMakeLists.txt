@@ -12,7 +12,7 @@ add_library(cairn_widgets STATIC ${sources})
 cairn_automoc(cairn_widgets)
 # oneTBB has a function named `emit`.
 target_compile_definitions(cairn_widgets PUBLIC QT_NO_KEYWORDS)
-target_link_libraries(cairn_widgets PUBLIC cairn::engine Qt6::Widgets)
+target_link_libraries(cairn_widgets PUBLIC cairn_engine Qt6::Widgets)
 target_precompile_headers(cairn_widgets PRIVATE ${CAIRN_COMMON_HEADERS} ${CAIRN_QT_HEADERS})
 cairn_optimise_lightly(cairn_widgets)
 

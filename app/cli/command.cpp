@@ -6,6 +6,7 @@
 #include <charconv>
 #include <map>
 
+#include "app/cli/manual.hpp"
 #include "engine/base/version.hpp"
 
 namespace cairn::cli {
@@ -76,6 +77,29 @@ CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& 
     return *group->require_subcommand(1)->add_subcommand(name.substr(space + 1), summary);
 }
 
+FlagHelp helpOf(const CLI::Option& option) {
+    FlagHelp flag{{}, "", option.get_description(), option.get_required(), option.get_expected_max() > 1};
+    for (const std::string& name : option.get_snames()) flag.names.push_back("-" + name);
+    for (const std::string& name : option.get_lnames()) flag.names.push_back("--" + name);
+    if (option.get_expected_max() > 0) flag.value = flag.names.empty() ? option.get_name() : option.get_type_name();
+    return flag;
+}
+
+void printManual(const std::string& format) {
+    std::vector<CommandHelp> commands;
+    for (const auto& [name, entry] : registry()) {
+        CLI::App app;
+        app.set_help_flag();
+        Flags flags(app);
+        const std::unique_ptr<Command> command = entry.make();
+        command->declare(flags);
+        commands.push_back({name, entry.summary});
+        for (const CLI::Option* option : app.get_options()) commands.back().flags.push_back(helpOf(*option));
+    }
+    fmt::print("{}", manualOf(commands, format));
+    throw CLI::Success();
+}
+
 }  // namespace
 
 template <typename T>
@@ -130,6 +154,7 @@ bool registerCommand(const std::string& name, const std::string& summary,
 int runCommandLine(int argc, char** argv, const Progress& progress) {
     CLI::App app("Cairn tells a ground vehicle where it is without GNSS, from maps made beforehand.", "cairn");
     app.set_version_flag("--version", "cairn " + version());
+    app.add_option("--manual")->each(printManual)->group("");  // for the build, and so hidden
     app.require_subcommand(1);
     for (const auto& [name, entry] : registry()) {
         const std::shared_ptr<Command> command = entry.make();

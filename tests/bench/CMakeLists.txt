@@ -8,7 +8,7 @@ endif()
 foreach(source IN LISTS sources)
     cmake_path(GET source STEM name)
     add_executable(${name} EXCLUDE_FROM_ALL ${source})
-    target_link_libraries(${name} PRIVATE cairn::engine cairn_dependencies benchmark::benchmark_main)
+    target_link_libraries(${name} PRIVATE cairn_engine cairn_dependencies benchmark::benchmark_main)
     add_dependencies(benchmarks ${name})
 endforeach()
 
