@@ -122,6 +122,27 @@ AccelerationFit fitOf(const Jackknife::Sums& sums) {
     return {gain, sums[8] - (std::conj(byImplied) * gain + std::conj(byLever) * lever).real()};
 }
 
+/// The scatter, along one axis, of the horizontal force that no steady slope explains. Each pair holds that force and
+/// the direction of some fixed bearing, both on the body's axes.
+double unevennessOf(const std::vector<std::pair<Complex, Complex>>& forcesAndBearings) {
+    const auto count = static_cast<double>(forcesAndBearings.size());
+    Complex meanForce = 0.0;
+    Complex meanBearing = 0.0;
+    for (const auto& [force, bearing] : forcesAndBearings) {
+        meanForce += force / count;
+        meanBearing += bearing / count;
+    }
+    double forcePower = 0.0;
+    double bearingPower = 1e-3 * count;  // a straight drive shows no slope
+    Complex shared = 0.0;
+    for (const auto& [force, bearing] : forcesAndBearings) {
+        forcePower += std::norm(force - meanForce);
+        bearingPower += std::norm(bearing - meanBearing);
+        shared += std::conj(bearing - meanBearing) * (force - meanForce);
+    }
+    return std::sqrt(std::max(0.0, forcePower - std::norm(shared) / bearingPower) / (2.0 * count));
+}
+
 }  // namespace
 
 std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, const WheelGeometry& wheels,
@@ -132,6 +153,7 @@ std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, c
     Complex headings = 0.0;
     double heading = 0.0;
     double speeds = 0.0;
+    std::vector<std::pair<Complex, Complex>> forcesAndBearings;
     forEachWindow(stretches, kStepsPerSecond, [&](Steps steps) {
         if (!steps.front().force) return;
         Vec3 force = Vec3::Zero();
@@ -145,6 +167,8 @@ std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, c
         }
         force.x() -= (speedOf(steps.back()) - speedOf(steps.front())) / kStretchSeconds;
         sums.add({force.x(), force.y(), force.z(), static_cast<double>(steps.size())});
+        forcesAndBearings.emplace_back(Complex(force.x(), force.y()) / static_cast<double>(steps.size()),
+                                       std::polar(1.0, -heading));
     });
     if (sums.size() < 4) return std::nullopt;
 
@@ -153,8 +177,10 @@ std::optional<Upwards> findUpwards(const std::vector<DriveStretch>& stretches, c
     const Vec3 force = total.head<3>() / total[3];
     const double scatter = Vec3(sums.ratio(0, 3).sigma, sums.ratio(1, 3).sigma, sums.ratio(2, 3).sigma).maxCoeff();
     const double falseTurning = yawBiasSigma * speeds / total[3];
+    // Uneven ground need not cancel at all: a loop round a hill leans the same way throughout.
+    const double unevenness = unevennessOf(forcesAndBearings);
     return Upwards{force,
-                   std::hypot(std::hypot(scatter, falseTurning) / force.norm(),
+                   std::hypot(std::hypot(scatter, falseTurning, unevenness) / force.norm(),
                               kUsualSlope * std::abs(headings) / total[3], radians(0.1)),
                    skyward < 0.0};
 }

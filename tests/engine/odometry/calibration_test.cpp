@@ -159,6 +159,23 @@ private Q_SLOTS:
         VERIFY_BELOW(degreesBetween(found.T_body_sensor, fast.vehicle().imus[0].T_body_sensor), 1e-9);
     }
 
+    void aLoopRoundAHillIsNotTakenForARoll() {
+        const Country hill = makeCountry({.size = 300.0});
+        const SimulatedDrive loop(hill.world,
+                                  {.route = {hill.circuit.rbegin(), hill.circuit.rend()}, .seed = 101, .lidar = false});
+        const Finding roll =
+            findingOf(calibrateVehicle(loop.vehicle(), {recorded(loop)}, {}), "/imu/data mount trim, roll");
+        QVERIFY(roll.value > 3.0 && !roll.applied);
+
+        // On even ground a real roll of that size is mended.
+        const SimulatedDrive even({hill.world.crs, hill.world.bounds, nullptr, nullptr, nullptr},
+                                  {.route = hill.circuit, .lidar = false});
+        Vehicle askew = even.vehicle();
+        askew.imus[0].T_body_sensor.prerotate(Eigen::AngleAxisd(radians(4.0), Vec3::UnitX()));
+        const ImuSensor found = calibrateVehicle(askew, {recorded(even)}, {}).vehicle.imus[0];
+        VERIFY_BELOW(degreesBetween(found.T_body_sensor, even.vehicle().imus[0].T_body_sensor), 0.6);
+    }
+
     void aLogAloneGivesAVehicleFile() {
         const test::Scratch scratch;
         survey().save(scratch / "drive");
