@@ -118,6 +118,12 @@ Vehicle withMountsFromLog(Vehicle vehicle, const std::filesystem::path& log, con
             "{}: mount from /tf_static, against {}: xyz [{:.3f}, {:.3f}, {:.3f}], rpy_deg [{:.1f}, {:.1f}, {:.1f}]",
             sensor->topic, printable(*body), xyz.x(), xyz.y(), xyz.z(), rpy.x(), rpy.y(), rpy.z()));
     }
+    // An IMU may well be at the origin, but a lidar is never on the ground.
+    for (const LidarSensor& lidar : vehicle.lidars)
+        if (!lidar.mountGiven && frames.tree.empty())
+            progress.note(
+                lidar.topic +
+                ": has no mount, and is taken to lie on the ground; give its xyz and rpy_deg in the vehicle file");
     return vehicle;
 }
 
