@@ -1,4 +1,6 @@
+#include <QProcess>
 #include <nlohmann/json.hpp>
+#include <sstream>
 
 #include "engine/io/cloud/cloud_reader.hpp"
 #include "engine/site/mesh.hpp"
@@ -63,6 +65,29 @@ double largestGap(const Raster& one, const Raster& other) {
     }
     return worst;
 }
+
+/// A mesh file as the Open Asset Import Library reads it, and passes it on as OBJ.
+struct Imported {
+    std::vector<Vec3> places;
+    std::vector<Vec2> textureCoordinates;
+    std::vector<std::pair<std::size_t, std::size_t>> corners;  // into those two, three to a triangle
+    std::string material;
+
+    explicit Imported(const std::filesystem::path& file) {
+        const std::string copy = file.string() + "-copy";
+        QProcess assimp;
+        assimp.start("assimp", {"export", file.c_str(), (copy + ".obj").c_str()});
+        if (!assimp.waitForFinished() || assimp.exitCode() != 0) return;
+        material = readFile(copy + ".mtl");
+        std::istringstream words(readFile(copy + ".obj"));
+        for (std::string word; words >> word;) {
+            if (word == "v") words >> places.emplace_back().x() >> places.back().y() >> places.back().z();
+            if (word == "vt") words >> textureCoordinates.emplace_back().x() >> textureCoordinates.back().y();
+            for (std::string corner; word == "f" && words.peek() != '\n' && words >> corner;)
+                corners.emplace_back(std::stoul(corner) - 1, std::stoul(corner.substr(corner.find('/') + 1)) - 1);
+        }
+    }
+};
 
 }  // namespace
 
@@ -136,6 +161,35 @@ private Q_SLOTS:
         VERIFY_CONTAINS(readFile(scratch / "a_b.mtl"), "map_Kd a_b_texture.jpg");
         QVERIFY(readFile(scratch / "a_b_texture.jpg").starts_with("\xFF\xD8"));
         VERIFY_CONTAINS(errorOf([&] { exportMesh(mesh, utm32(), scratch / "a.stl"); }), "end it in .glb");
+    }
+
+    void assimpReadsEveryFormat() {
+        const Scratch scratch;
+        const Mesh mesh = meshSite(hillSite(scratch / "site"), {.maxError = 0.5});
+        const Bounds pictured = mesh.textureGrid.bounds();
+        for (const std::string name : {"a.glb", "a.gltf", "a b.obj", "a.ply"}) {
+            exportMesh(mesh, utm32(), scratch / name);
+            const Imported read(scratch / name);
+            QCOMPARE(read.corners.size(), 3 * mesh.triangles.size());
+            VERIFY_CONTAINS(read.material, "map_Kd");
+            // It holds floats, and so rounds a PLY's northings to half a metre.
+            const bool absolute = name.ends_with("ply");
+            std::vector<Vec3> triangle;
+            for (const auto& [vertex, coordinate] : read.corners) {
+                Vec3 place = read.places.at(vertex);
+                if (name.starts_with("a.gl")) place = Vec3(place.x(), -place.z(), place.y());
+                if (!absolute) place += mesh.origin;
+                VERIFY_NEAR(place.z(), hillHeight(place.head<2>()), absolute ? 0.1 : 0.001);
+                const Vec2 share = read.textureCoordinates.at(coordinate);
+                const Vec2 shown(pictured.west + share.x() * pictured.width(),
+                                 pictured.south + share.y() * pictured.height());
+                VERIFY_BELOW((shown - place.head<2>()).norm(), absolute ? 0.3 : 0.001);
+                triangle.push_back(place);
+                if (triangle.size() < 3) continue;
+                QVERIFY(cross((triangle[1] - triangle[0]).head<2>(), (triangle[2] - triangle[0]).head<2>()) > 0.0);
+                triangle.clear();
+            }
+        }
     }
 };
 
