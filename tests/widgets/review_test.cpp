@@ -1,9 +1,11 @@
 #include "engine/base/files.hpp"
+#include "engine/run/run_writer.hpp"
 #include "tests/widgets/known_drive.hpp"
 #include "tests/widgets/studio.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/drive/fix_evidence.hpp"
 #include "widgets/map/map_view.hpp"
+#include "widgets/plots/axes.hpp"
 #include "widgets/plots/plot.hpp"
 #include "widgets/review/timeline.hpp"
 
@@ -20,6 +22,27 @@ void scrubTo(test::Studio& studio, double seconds) {
 
 double secondShown(test::Studio& studio) {
     return toSeconds(studio.window.document().moment().estimate->time - KnownDrive::kStart);
+}
+
+/// The known drive, but lost and 300 m off for its first 70 s.
+void writeLostStart(const KnownDrive& drive, const fs::path& folder) {
+    RunSummary summary;
+    summary.describeSite(drive.site);
+    summary.reference = ReferenceKind::Truth;
+    fs::create_directories(folder);
+    RunWriter writer(folder, summary);
+    for (int tenth = 0; tenth <= 1200; ++tenth) {
+        Estimate estimate = drive.estimateAt(tenth / 10.0);
+        const Pose2 truth = drive.truthAt(tenth / 10.0);
+        if (tenth < 700) {
+            estimate.status = Status::Lost;
+            estimate.covariance *= 1e5;
+            estimate.T_map_body.translation().x() += 300.0;
+        }
+        writer.onEstimate(estimate);
+        writer.onReference({estimate.time, poseFromXyzRpy({truth.x, truth.y, 0.0}, {0.0, 0.0, truth.yaw}), 0.0, 0.0});
+    }
+    writer.finish();
 }
 
 void clickIn(QWidget& dialog, const char* name) {
@@ -54,6 +77,18 @@ private Q_SLOTS:
         studio.user.choose("reviewTabs", "Events");
         studio.clickRow("events", 0);
         VERIFY_NEAR(secondShown(studio), 40.0, 1e-6);
+    }
+
+    void aLostStartDoesNotFlattenThePlots() {
+        writeLostStart(KnownDrive{*site_}, scratch_ / "lost");
+        test::Studio studio;
+        studio.open({scratch_ / "lost"});
+        for (const char* name : {"errorPlot", "relativePlot", "directionPlot"}) {
+            VERIFY_BELOW(rangeOfY(studio.user.find<Plot>(name).series(), {0.0, 120.0}).high, 3.0);
+        }
+        const std::vector<Series>& errors = studio.user.find<Plot>("errorPlot").series();
+        QVERIFY(rangeOfY(errors, {0.0, 120.0}).high > 0.5);
+        QVERIFY(rangeOfY(errors, {10.0, 30.0}).high > 300.0);
     }
 
     void playsStepsAndSharesOneCursor() {

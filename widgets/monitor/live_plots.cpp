@@ -1,8 +1,10 @@
 #include "widgets/monitor/live_plots.hpp"
 
 #include <QBoxLayout>
+#include <limits>
 
 #include "widgets/drive/fix_evidence.hpp"
+#include "widgets/drive/lost_stretches.hpp"
 #include "widgets/plots/plot.hpp"
 
 namespace cairn::ui {
@@ -41,6 +43,10 @@ void LivePlots::display(const LiveDrive& drive, bool live) {
     }
     lines.push_back({tr("95 % bound"), pointsOf(drive.track, &LiveDrive::Sample::bound, start),
                      unlessStale(lines.empty() ? 0 : -1), Series::Style::Area});
+    for (Series& line : lines) line.offScale = lostStretches(drive.track, start);
+    // The running median stays high for long after the vehicle is found.
+    if (!drive.reference.empty() && !lines[1].offScale.empty())
+        lines[1].offScale = {{lines[1].offScale.front().low, std::numeric_limits<double>::infinity()}};
     plot_->setTitle(
         drive.reference.empty() ? tr("No reference, so the error is unknown. Uncertainty") : tr("Error: ATE"), "m");
     plot_->setSeries(std::move(lines));

@@ -42,13 +42,35 @@ std::span<const QPointF> pointsWithin(const Series& series, const PlotRange& x) 
     return {first == points.begin() ? first : first - 1, last == points.end() ? last : last + 1};
 }
 
+bool isOffScale(const Series& series, double x) {
+    const auto stretch = std::ranges::upper_bound(series.offScale, x, {}, &PlotRange::high);
+    return stretch != series.offScale.end() && stretch->low <= x;
+}
+
 /// A band behind other lines may leave the plot at its peaks, rather than flatten them.
-double usualHeight(std::span<const QPointF> points) {
+double usualHeight(const Series& series, const PlotRange& x, bool whole) {
+    const std::span<const QPointF> points = pointsWithin(series, x);
     std::vector<double> heights;
     for (std::size_t i = 0; i < points.size(); i += 1 + points.size() / 500) {
-        if (std::isfinite(points[i].y())) heights.push_back(points[i].y());
+        if (std::isfinite(points[i].y()) && (whole || !isOffScale(series, points[i].x())))
+            heights.push_back(points[i].y());
     }
     return quantile(std::move(heights), 0.85);
+}
+
+/// Unless `whole`, without the stretches that are off the scale.
+PlotRange heightsWithin(const std::vector<Series>& all, const PlotRange& x, bool whole) {
+    PlotRange range = kNothing;
+    for (const Series& series : all) {
+        if (series.style == Series::Style::Area && all.size() > 1) {
+            include(range, 1.25 * usualHeight(series, x, whole));
+            continue;
+        }
+        for (const QPointF& point : pointsWithin(series, x)) {
+            if (whole || !isOffScale(series, point.x())) include(range, point.y());
+        }
+    }
+    return range;
 }
 
 /// Unbroken stretches of the line, with only the lowest and highest point of each column of pixels.
@@ -140,15 +162,10 @@ PlotRange rangeOfX(const std::vector<Series>& all) {
 }
 
 PlotRange rangeOfY(const std::vector<Series>& all, const PlotRange& x) {
-    PlotRange range = kNothing;
-    for (const Series& series : all) {
-        if (series.style != Series::Style::Dots) include(range, 0.0);
-        if (series.style == Series::Style::Area && all.size() > 1) {
-            include(range, 1.25 * usualHeight(pointsWithin(series, x)));
-            continue;
-        }
-        for (const QPointF& point : pointsWithin(series, x)) include(range, point.y());
-    }
+    PlotRange range = heightsWithin(all, x, false);
+    if (range.low > range.high) range = heightsWithin(all, x, true);
+    if (std::ranges::any_of(all, [](const Series& series) { return series.style != Series::Style::Dots; }))
+        include(range, 0.0);
     range = withSomeWidth(range);
     const double margin = 0.06 * (range.high - range.low);
     return {range.low == 0.0 ? 0.0 : range.low - margin, range.high + margin};

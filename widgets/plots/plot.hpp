@@ -7,6 +7,11 @@
 
 namespace cairn::ui {
 
+struct PlotRange {
+    double low = 0.0;
+    double high = 1.0;
+};
+
 struct Series {
     enum class Style { Line, Dashes, Area, Dots, Bars };
 
@@ -15,11 +20,9 @@ struct Series {
     std::vector<QPointF> points;
     int colour = 0;  // among the theme's series; -1 is grey
     Style style = Style::Line;
-};
-
-struct PlotRange {
-    double low = 0.0;
-    double high = 1.0;
+    /// Stretches of x, in order, in which the series may leave the plot rather than flatten the rest. They set the
+    /// scale only while nothing else is in view.
+    std::vector<PlotRange> offScale = {};
 };
 
 /// Lines, dots or bars against one axis, with a legend and a cursor. The wheel zooms, a right drag pans and a double

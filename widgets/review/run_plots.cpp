@@ -1,8 +1,10 @@
 #include "widgets/review/run_plots.hpp"
 
 #include <QBoxLayout>
+#include <limits>
 
 #include "widgets/common/text.hpp"
+#include "widgets/drive/lost_stretches.hpp"
 #include "widgets/review/playback.hpp"
 
 namespace cairn::ui {
@@ -24,20 +26,36 @@ std::vector<QPointF> pointsOf(const ReviewedRun& reviewed, Time start, ValueOf v
     return points;
 }
 
+Series lineOf(const QString& name, const ReviewedRun& reviewed, Time start, ValueOf valueOf, int colour,
+              Series::Style style = Series::Style::Line) {
+    return {name, pointsOf(reviewed, start, valueOf), colour, style, lostStretches(reviewed.run.estimates(), start)};
+}
+
 /// The run's line, and the other's beside it.
 std::vector<Series> linesOf(const ReviewedRun& run, const ReviewedRun* other, ValueOf valueOf) {
-    std::vector<Series> lines{{other ? "A" : "", pointsOf(run, run.start(), valueOf)}};
-    if (other) lines.push_back({"B", pointsOf(*other, startBeside(run, *other), valueOf), kOtherColour});
+    std::vector<Series> lines{lineOf(other ? "A" : "", run, run.start(), valueOf, 0)};
+    if (other) lines.push_back(lineOf("B", *other, startBeside(run, *other), valueOf, kOtherColour));
     return lines;
 }
 
-std::vector<QPointF> relativeErrorOf(const ReviewedRun& reviewed, Time start) {
-    std::vector<QPointF> points;
-    if (!reviewed.evaluation || reviewed.evaluation->rpe.empty()) return points;
-    for (const auto& [time, error] : reviewed.evaluation->rpe.front().series) {
-        points.emplace_back(toSeconds(time - start), error);
+Series relativeErrorOf(const QString& name, const ReviewedRun& reviewed, Time start, int colour) {
+    Series line{name, {}, colour, Series::Style::Line, lostStretches(reviewed.run.estimates(), start)};
+    if (!reviewed.evaluation || reviewed.evaluation->rpe.empty()) return line;
+    const RelativeError& relative = reviewed.evaluation->rpe.front();
+    for (const auto& [time, error] : relative.series) line.points.emplace_back(toSeconds(time - start), error);
+
+    // The jump to where the vehicle was found shows until it has driven the length of one stretch more.
+    const auto& samples = reviewed.evaluation->samples;
+    const auto secondsOf = [&](const ErrorSample& sample) { return toSeconds(sample.time - start); };
+    for (PlotRange& lost : line.offScale) {
+        const auto found = std::ranges::lower_bound(samples, lost.high, {}, secondsOf);
+        const auto clear = found == samples.end()
+                               ? found
+                               : std::ranges::lower_bound(samples, found->travelled + relative.distance + 1.0, {},
+                                                          &ErrorSample::travelled);
+        lost.high = clear == samples.end() ? std::numeric_limits<double>::infinity() : secondsOf(*clear);
     }
-    return points;
+    return line;
 }
 
 }  // namespace
@@ -100,18 +118,18 @@ void RunPlots::showAccuracy(const ReviewedRun& run, const ReviewedRun* other) {
     if (!run.evaluation) return error_->setSeries(linesOf(run, other, bound));
 
     auto lines = linesOf(run, other, [](const Estimate&, const EstimateError& error) { return error.error; });
-    lines.push_back({tr("95 % bound"), pointsOf(run, run.start(), bound), -1, Series::Style::Area});
+    lines.push_back(lineOf(tr("95 % bound"), run, run.start(), bound, -1, Series::Style::Area));
     error_->setSeries(std::move(lines));
 
     const ValueOf along = [](const Estimate&, const EstimateError& error) { return error.along; };
     const ValueOf across = [](const Estimate&, const EstimateError& error) { return error.cross; };
     direction_->setSeries(
-        {{tr("along"), pointsOf(run, run.start(), along), 2}, {tr("across"), pointsOf(run, run.start(), across), 1}});
+        {lineOf(tr("along"), run, run.start(), along, 2), lineOf(tr("across"), run, run.start(), across, 1)});
 
     if (run.evaluation->rpe.empty()) return;
     relative_->setTitle(tr("Drift: RPE over %1 m").arg(run.evaluation->rpe.front().distance), "m");
-    lines = {{other ? "A" : "", relativeErrorOf(run, run.start())}};
-    if (other) lines.push_back({"B", relativeErrorOf(*other, startBeside(run, *other)), kOtherColour});
+    lines = {relativeErrorOf(other ? "A" : "", run, run.start(), 0)};
+    if (other) lines.push_back(relativeErrorOf("B", *other, startBeside(run, *other), kOtherColour));
     relative_->setSeries(std::move(lines));
 }
 
