@@ -502,10 +502,6 @@
         <source>%1 in %2; %3 on disk before compression.</source>
         <translation>%1 in %2; unkomprimiert %3 auf dem Datenträger.</translation>
     </message>
-    <message>
-        <source>A site does not record corrections to its files. Give any CRS, bands or units again.</source>
-        <translation>Ein Gebiet speichert keine Korrekturen zu seinen Dateien. Geben Sie KBS, Kanäle oder Einheiten gegebenenfalls erneut an.</translation>
-    </message>
 </context>
 <context>
     <name>cairn::ui::ImportTool</name>
@@ -1255,10 +1251,6 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
 </context>
 <context>
     <name>cairn::ui::Step</name>
-    <message>
-        <source>All files (*)</source>
-        <translation>Alle Dateien (*)</translation>
-    </message>
     <message>
         <source>Imagery</source>
         <translation>Luftbild</translation>

@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "engine/base/files.hpp"
+#include "engine/eval/svg_plot.hpp"
 
 namespace cairn {
 namespace {
@@ -36,12 +37,6 @@ void drawLine(cv::Mat& canvas, const Evaluation& track, const Place& pixelOf, co
         points.emplace_back(cvRound(pixel.x()), cvRound(pixel.y()));
     }
     cv::polylines(canvas, points, false, colour, width, cv::LINE_AA, kSubpixelBits);
-}
-
-/// 1, 2 or 5 times a power of ten, and at least `least`.
-double roundStep(double least) {
-    const double decade = std::pow(10.0, std::floor(std::log10(least)));
-    return decade * (least <= decade ? 1.0 : least <= 2.0 * decade ? 2.0 : least <= 5.0 * decade ? 5.0 : 10.0);
 }
 
 cv::Mat drawMap(const Raster& image, const Evaluation& localised, const Evaluation& deadReckoned) {

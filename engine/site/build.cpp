@@ -4,7 +4,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/site/build_plan.hpp"
-#include "engine/site/sha256.hpp"
+#include "engine/site/provenance.hpp"
 #include "engine/site/site_editor.hpp"
 
 namespace cairn {
@@ -42,18 +42,6 @@ void announce(const BuildEstimate& estimate, const Progress& progress) {
                               static_cast<double>(estimate.bytes) / 1e6));
 }
 
-SourceRecord recordOf(const fs::path& path, const Progress& progress) {
-    SourceRecord record{fs::absolute(path).lexically_normal().string(), {}};
-    if (!fs::is_regular_file(path)) return record;  // some formats are folders
-    const FileSpan span = FileSpan::whole(path);
-    double done = 0.0;
-    record.sha256 = sha256Of(span, [&](std::string_view piece) {
-        done += static_cast<double>(piece.size());
-        progress.step("Recording " + path.filename().string(), done / static_cast<double>(span.bytes));
-    });
-    return record;
-}
-
 /// Returns the share of the grid that has data.
 double addMosaic(SiteEditor& editor, const std::string& name, Mosaic& mosaic, const Grid& grid,
                  std::vector<SourceRecord> sources, const Progress& progress) {
@@ -70,7 +58,8 @@ double addMosaic(SiteEditor& editor, const std::string& name, Mosaic& mosaic, co
 
 void addRasters(SiteEditor& editor, BuildPlan::RasterLayer& layer, const Progress& progress) {
     std::vector<SourceRecord> sources;
-    for (const RasterFile& file : layer.mosaic.files()) sources.push_back(recordOf(file.source().path, progress));
+    for (const RasterFile& file : layer.mosaic.files())
+        sources.push_back(recordOf(file.source(), *file.facts().crs, progress));
     const double share = addMosaic(editor, layer.name, layer.mosaic, layer.grid, sources, progress);
     if (share == 0.0)
         throw Error(layer.mosaic.files().front().source().path.string(), "has no data within the site",
@@ -79,9 +68,9 @@ void addRasters(SiteEditor& editor, BuildPlan::RasterLayer& layer, const Progres
         progress.note(fmt::format("{:.0f} % of the layer '{}' has no data", 100.0 * (1.0 - share), layer.name));
 }
 
-void addClouds(SiteEditor& editor, const BuildPlan& plan, const fs::path& output, const Progress& progress) {
+void addClouds(SiteEditor& editor, const BuildPlan& plan, const BuildOptions& build, const Progress& progress) {
     // Never committed: it is only room beside the site that clears itself away.
-    const StagedPath work = StagedPath::folder(output, "site.json");
+    const StagedPath work = StagedPath::folder(build.output, "site.json");
     const CloudImportOptions options{.bounds = plan.cloudGrid.bounds(),
                                      .cell = plan.cloudGrid.cell,
                                      .followedLayer = cloudLayerName(plan, kSurfaceLayer),
@@ -92,7 +81,10 @@ void addClouds(SiteEditor& editor, const BuildPlan& plan, const fs::path& output
     const CloudLayers made = importClouds(plan.clouds, plan.crs, options, progress);
 
     std::vector<SourceRecord> sources;
-    for (const CloudSource& cloud : plan.clouds) sources.push_back(recordOf(cloud.path, progress));
+    for (const CloudSource& cloud : plan.clouds) {
+        const SourceFile& given = *std::ranges::find(build.sources, cloud.path, &SourceFile::path);
+        sources.push_back(recordOf(given, Crs::fromUserInput(cloud.crs), progress));
+    }
     const auto add = [&](const std::string& layer, const SourceFile& source) {
         std::vector<RasterFile> file;
         file.emplace_back(source);
@@ -142,7 +134,7 @@ Site buildSite(const BuildOptions& options, const Progress& progress) {
 
     editor.setVerticalDatum(plan.verticalDatum);
     for (BuildPlan::RasterLayer& layer : plan.layers) addRasters(editor, layer, progress);
-    if (!plan.clouds.empty()) addClouds(editor, plan, options.output, progress);
+    if (!plan.clouds.empty()) addClouds(editor, plan, options, progress);
     if (plan.clouds.empty() && plan.has(kSurfaceLayer) && !plan.has(kGroundLayer)) {
         editor.copyLayer(kSurfaceLayer, kGroundLayer);
         progress.note("With no DEM, the surface also serves as the ground");

@@ -118,7 +118,10 @@ Site cropSite(const Site& site, const CropOptions& options, const Progress& prog
 
     SiteEditor editor = SiteEditor::create(options.output, site.crs(), area.bounds());
     editor.setVerticalDatum(site.verticalDatum());
-    for (const auto& [name, record] : site.state().manifest.layers) cropLayer(site, record, area, editor, progress);
+    // Followers come last, or they would be shifted a second time as the layer that they follow gets its offset.
+    for (const bool followers : {false, true})
+        for (const auto& [name, record] : site.state().manifest.layers)
+            if (record.spec.follows.empty() != followers) cropLayer(site, record, area, editor, progress);
     const std::optional<StoredCloudInfo> cloud = storedCloudInfo(site);
     for (const std::string& name : site.attachmentNames()) {
         const std::optional<Bounds> tile = cloud ? storedCloudTileBounds(*cloud, name) : std::nullopt;

@@ -40,10 +40,13 @@ Json toJson(const LayerRecord& layer, bool withProvenance) {
     Json json = toJson(layer.placement);
     json["bands"] = layer.spec.bands;
     json["storage"] = layer.spec.storage == Storage::Byte ? "byte" : "float";
+    if (!layer.spec.follows.empty()) json["follows"] = layer.spec.follows;
     if (!withProvenance) return json;
     json["sources"] = json["history"] = Json::array();
-    for (const SourceRecord& source : layer.spec.sources)
+    for (const SourceRecord& source : layer.spec.sources) {
         json["sources"].push_back({{"path", source.path}, {"sha256", source.sha256}});
+        if (!source.answers.empty()) json["sources"].back()["answers"] = source.answers;
+    }
     for (const AlignmentStep& step : layer.history)
         json["history"].push_back({{"reason", step.reason}, {"before", toJson(step.before)}});
     return json;
@@ -87,8 +90,10 @@ LayerRecord layerFrom(const std::string& name, const Json& json) {
     LayerRecord layer{{name, json.at("bands"), json.at("storage") == "byte" ? Storage::Byte : Storage::Float},
                       placementFrom(json)};
     require(!layer.spec.bands.empty() && layer.spec.bands.size() <= kMaxBands, "a layer's bands are impossible");
+    layer.spec.follows = json.value("follows", "");
     for (const Json& source : json.at("sources"))
-        layer.spec.sources.push_back({source.at("path"), source.at("sha256")});
+        layer.spec.sources.push_back(
+            {source.at("path"), source.at("sha256"), source.value("answers", SourceRecord().answers)});
     for (const Json& step : json.at("history"))
         layer.history.push_back({step.at("reason"), placementFrom(step.at("before"))});
     return layer;

@@ -137,7 +137,7 @@ AlignmentMatch matchCloud(const Site& site, const AutoAlignOptions& options, con
 
 AlignmentMatch matchLayer(const Site& site, const AutoAlignOptions& options, const Progress& progress) {
     if (!(options.reach > 0.0 && options.reach <= 10'000.0))
-        throw UsageError("--reach", "it is out of range", "give metres, up to 10000");
+        throw UsageError("--max-offset", "it is out of range", "give metres, up to 10000");
     if (options.referenceFile)
         return matchFields(fieldOf(site, options.layer), fieldOf(site, *options.referenceFile, progress), options.reach,
                            progress);

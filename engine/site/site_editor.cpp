@@ -140,6 +140,21 @@ struct SiteEditor::State {
         return manifest.layers.at(layer);
     }
 
+    void shiftFollowers(const std::string& layer, const Vec3& step) {
+        for (auto& [name, other] : manifest.layers)
+            if (other.spec.follows == layer) other.placement.offset.head<2>() += step.head<2>();
+    }
+
+    /// A follower may hold directions, such as those of slopes, which resampling would not turn.
+    void requireNoFollower(const std::string& layer) const {
+        for (const auto& [name, other] : manifest.layers)
+            if (other.spec.follows == layer)
+                throw Error(path.string(),
+                            fmt::format("'{}' was learned on '{}', which can now be shifted, but not turned or scaled",
+                                        name, layer),
+                            "build the site again, and align it before training");
+    }
+
     StoredFile store(const LayerSpec& spec, const Grid& grid, const TileSource& tiles, const Progress& progress) const {
         requireWithinLimits(spec.name, grid, "choose a smaller area or larger cells");
         Progress renamed = progress;
@@ -209,19 +224,11 @@ void SiteEditor::copyLayer(const std::string& existing, const std::string& name)
     state_->manifest.layers[name] = std::move(copy);
 }
 
-void SiteEditor::removeLayer(const std::string& name) {
-    state_->manifest.layers.erase(name);
-}
-
 void SiteEditor::putAttachment(const std::string& name, std::string_view bytes) {
     const std::string sum = sha256Of(bytes);
     const StoredFile file{storedName("attachments", name, sum), sum, bytes.size()};
     writeFile(state_->folder() / file.name, bytes);
     state_->manifest.attachments[name] = file;
-}
-
-void SiteEditor::removeAttachment(const std::string& name) {
-    state_->manifest.attachments.erase(name);
 }
 
 void SiteEditor::setAlignment(const std::string& layer, const Vec3& offset, std::optional<double> registrationSigma,
@@ -231,6 +238,7 @@ void SiteEditor::setAlignment(const std::string& layer, const Vec3& offset, std:
                     "give a shift, not a place, or mend the source's CRS");
     LayerRecord& record = state_->record(layer);
     record.history.push_back({reason, record.placement});
+    state_->shiftFollowers(layer, offset - record.placement.offset);
     record.placement.offset = offset;
     record.placement.registrationSigma = registrationSigma;
 }
@@ -238,6 +246,7 @@ void SiteEditor::setAlignment(const std::string& layer, const Vec3& offset, std:
 void SiteEditor::warpLayer(const std::string& layer, const Eigen::Affine2d& moved, double rise,
                            const std::string& reason, const Progress& progress) {
     LayerRecord& record = state_->record(layer);
+    state_->requireNoFollower(layer);
     const std::shared_ptr<const Layer> before = site().layer(layer);
     const Grid& old = before->info().grid;
     const Eigen::Affine2d back = moved.inverse();
@@ -254,13 +263,12 @@ std::string SiteEditor::undoAlignment(const std::string& layer) {
     if (record.history.empty())
         throw Error(state_->path.string(), "'" + layer + "' has no alignment to undo", "see 'cairn map info'");
     const AlignmentStep step = record.history.back();
+    const Placement& now = record.placement;
+    if (step.before.file.name != now.file.name) state_->requireNoFollower(layer);
+    state_->shiftFollowers(layer, step.before.offset - now.offset);
     record.history.pop_back();
     record.placement = step.before;
     return step.reason;
-}
-
-void SiteEditor::setBounds(const Bounds& bounds) {
-    state_->manifest.bounds = bounds;
 }
 
 void SiteEditor::setVerticalDatum(const std::string& name) {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string_view>
 
 #include "engine/base/progress.hpp"
@@ -17,6 +18,8 @@ enum class Storage {
 struct SourceRecord {
     std::string path;
     std::string sha256;
+    /// What the user said of the file, as it would be typed: "crs", "bands", "height_unit" and "nodata".
+    std::map<std::string, std::string> answers = {};
 };
 
 struct LayerSpec {
@@ -24,6 +27,8 @@ struct LayerSpec {
     std::vector<std::string> bands;
     Storage storage = Storage::Float;
     std::vector<SourceRecord> sources = {};
+    /// The layer that this one was worked out from, if any. It is shifted with that one, which can then not be warped.
+    std::string follows = {};
 };
 
 /// Gives all bands on `tile`, a part of the layer's grid; a Raster with no bands stands for a tile without data.
@@ -50,10 +55,8 @@ public:
     void putLayer(const LayerSpec& spec, const Grid& grid, const TileSource& tiles, const Progress& progress = {});
     /// Gives the cells of `existing` a second name, under which they can be aligned apart.
     void copyLayer(const std::string& existing, const std::string& name);
-    void removeLayer(const std::string& name);
 
     void putAttachment(const std::string& name, std::string_view bytes);
-    void removeAttachment(const std::string& name);
 
     /// Sets LayerInfo::offset, the total and not a step, and LayerInfo::registrationSigma. It can be undone; `reason`
     /// is shown in the history.
@@ -66,7 +69,6 @@ public:
     /// Takes back the layer's latest alignment and returns its reason.
     std::string undoAlignment(const std::string& layer);
 
-    void setBounds(const Bounds& bounds);
     void setVerticalDatum(const std::string& name);
 
     /// Ends the transaction and returns the site as it now is.

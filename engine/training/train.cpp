@@ -115,7 +115,9 @@ private:
         LearnedSlopes learned = learnSlopes(survey_.points, ground ? slopesOfGround(ground, vehicle_.wheels) : nullptr,
                                             settings, progress_);
         learned.report.layer = learnedName(vehicle_.name, "slope");
-        editor_.putLayer({learned.report.layer, learned.bands}, learned.grid, learned.bake, progress_);
+        editor_.putLayer(
+            {.name = learned.report.layer, .bands = learned.bands, .follows = learned.model.onDem ? kGroundLayer : ""},
+            learned.grid, learned.bake, progress_);
         editor_.putAttachment(learnedName(vehicle_.name, "slope.json"), learned.model.serialise());
 
         const SlopeScore& score = learned.report.vector;

@@ -124,6 +124,22 @@ private:
         const Vec2 firstCell(500'001.0, 5'000'079.0);
         VERIFY_NEAR(site().layer(kGroundLayer)->read(site().bounds()).nearest(firstCell), 300.5 * 0.3048, 0.01);
         QVERIFY(window_->unsavedWork().empty());
+
+        // A later sitting has only the site to tell it those answers.
+        const Site built = site();
+        user_.reset();
+        window_ = std::make_unique<ui::MainWindow>();
+        user_ = std::make_unique<User>(*window_);
+        window_->resize(1366, 700);
+        window_->show();
+        window_->goTo(ui::Page::Prepare);
+        window_->document().setSite(Site::open(built.path()));
+        user_->click("reviseSite");
+        user_->waitUntil("the size is known", [&] { return user_->textOf("sizeEstimate").contains("on disk"); });
+        user_->clickAndConfirm("buildSite");
+        user_->waitForJobs();
+        QCOMPARE(stateOfStep(*user_, "import"), "80.0 m × 80.0 m");
+        QCOMPARE(site().checksum(), built.checksum());
     }
 
     void checkCropAndRebuild() {

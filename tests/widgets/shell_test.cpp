@@ -55,6 +55,25 @@ private Q_SLOTS:
         QTRY_COMPARE(studio.window.map().width(), 865);
     }
 
+    void theDemoIsMadeOnceAndPlays() {
+        test::Studio studio;
+        studio.user.click("demoButton");
+        QTRY_VERIFY_WITH_TIMEOUT(!studio.window.jobs().busy(), 400'000);
+        QCOMPARE(studio.user.takeErrors(), "");
+        QCOMPARE(studio.window.page(), Page::Review);
+        QVERIFY(studio.review().playback().playing());
+        VERIFY_BELOW(studio.review().run()->evaluation->ate.median, 1.0);
+        VERIFY_CONTAINS(studio.notices(), "A simulated drive of");
+        studio.user.screenshot("demo");
+
+        test::Studio later;
+        later.user.click("demoButton");
+        later.user.waitForJobs();
+        QCOMPARE(later.review().run()->run.path(), studio.review().run()->run.path());
+        QCOMPARE(later.window.document().site()->checksum(), studio.window.document().site()->checksum());
+        QCOMPARE(later.notices(), "");
+    }
+
     void readsOutThePlaceUnderThePointer() {
         test::Studio studio;
         studio.open({site_->path()});

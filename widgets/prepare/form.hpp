@@ -6,9 +6,7 @@
 #include <QLineEdit>
 #include <QTableView>
 #include <QTableWidget>
-#include <filesystem>
 #include <initializer_list>
-#include <optional>
 #include <vector>
 
 #include "widgets/common/controls.hpp"
@@ -46,13 +44,5 @@ void styleTable(QTableView* table);
 /// For results, which cannot be edited.
 QTableWidget* makeTable(const char* name, const QStringList& headers);
 void fillTable(QTableWidget* table, const std::vector<QStringList>& rows);
-
-/// These open in the folder that was last used.
-std::vector<std::filesystem::path> askForFiles(QWidget* parent, const QString& title, const QString& filter);
-std::optional<std::filesystem::path> askForFile(QWidget* parent, const QString& title, const QString& filter);
-std::optional<std::filesystem::path> askForFolder(QWidget* parent, const QString& title);
-/// A name without an extension gets that of the chosen filter.
-std::optional<std::filesystem::path> askWhereToSave(QWidget* parent, const QString& title, const QString& filter,
-                                                    const std::filesystem::path& suggestion);
 
 }  // namespace cairn::ui

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/site/mesh.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 
 namespace cairn::ui {

@@ -5,6 +5,7 @@
 #include "engine/link/send_site.hpp"
 #include "engine/site/crop.hpp"
 #include "engine/site/pack.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 #include "widgets/monitor/known_vehicles.hpp"

@@ -1,35 +1,22 @@
 #include "widgets/review/exports.hpp"
 
 #include <QBuffer>
-#include <QDialog>
-#include <QFileDialog>
 
 #include "engine/base/files.hpp"
 #include "engine/eval/export.hpp"
 #include "engine/eval/report.hpp"
 #include "widgets/common/document.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/jobs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 
 namespace cairn::ui {
-namespace {
-
-QString suffixOf(const QString& filter) {
-    return filter.section("*.", -1).chopped(1);
-}
-
-}  // namespace
 
 std::filesystem::path Exports::askWhere(const QString& title, const QStringList& filters) const {
-    QFileDialog dialog(shell_.widget(), title, toQt(reviewed_->run.path().parent_path()));
-    dialog.setAcceptMode(QFileDialog::AcceptSave);
-    dialog.setNameFilters(filters);
-    dialog.setDefaultSuffix(suffixOf(filters.front()));
-    dialog.selectFile(toQt(reviewed_->run.path().filename()) + '.' + dialog.defaultSuffix());
-    QObject::connect(&dialog, &QFileDialog::filterSelected,
-                     [&](const QString& filter) { dialog.setDefaultSuffix(suffixOf(filter)); });
-    return dialog.exec() == QDialog::Accepted ? toPath(dialog.selectedFiles().value(0)) : std::filesystem::path();
+    return askWhereToSave(shell_.widget(), title, filters.join(";;"),
+                          toPath(toQt(reviewed_->run.path()) + filters.front().section('*', -1).chopped(1)))
+        .value_or(std::filesystem::path());
 }
 
 void Exports::write(const std::filesystem::path& path, std::function<void(const Progress&)> work) const {

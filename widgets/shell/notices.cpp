@@ -85,10 +85,6 @@ void Notices::dismiss(QWidget* notice) {
     place();
 }
 
-void Notices::dismissAll() {
-    while (!shown_.isEmpty()) dismiss(shown_.back());
-}
-
 void Notices::place() {
     setVisible(!shown_.isEmpty());
     if (!anchor_ || shown_.isEmpty()) return;

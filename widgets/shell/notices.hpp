@@ -19,7 +19,7 @@ public:
     void setAnchor(QWidget* view);
     /// With a `remedy` the notice has a button, labelled `action`, that calls it.
     void post(Severity severity, const QString& text, const QString& action = {}, std::function<void()> remedy = {});
-    void dismissAll();
+
     const QStringList& log() const { return log_; }
     void showLog();
 

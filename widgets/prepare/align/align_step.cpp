@@ -5,6 +5,7 @@
 #include <QShortcut>
 
 #include "engine/site/inspect.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/prepare/snapshot_command.hpp"
 

@@ -6,6 +6,8 @@
 #include <QStandardPaths>
 
 #include "engine/site/pack.hpp"
+#include "engine/site/provenance.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 
@@ -13,9 +15,6 @@ namespace cairn::ui {
 namespace {
 
 namespace fs = std::filesystem;
-
-const std::array<std::pair<std::string, SourceRole>, 3> kLayerRoles = {
-    {{"image", SourceRole::Image}, {"surface", SourceRole::Dsm}, {"ground", SourceRole::Dem}}};
 
 bool isThere(const fs::path& path) {
     std::error_code unknown;
@@ -135,7 +134,7 @@ bool ImportStep::takes(const fs::path& file) const {
 void ImportStep::openFiles(const std::vector<fs::path>& files) {
     if (files.empty()) return;
     if (!editing()) revise();
-    if (output_->text().isEmpty()) output_->setText(toQt(suggestedSite(files.front())));
+    if (output_->text().isEmpty()) output_->setText(toQt(suggestedSite(fs::absolute(files.front()))));
     std::vector<int> rows;
     for (const fs::path& file : files) rows.push_back(model_.add(file));
     list_->selectRow(rows.front());
@@ -256,22 +255,18 @@ void ImportStep::revise() {
 
 void ImportStep::listSourcesOfSite() {
     QStringList missing;
-    for (const auto& [layer, role] : kLayerRoles) {
-        if (!site()->layer(layer)) continue;
-        for (const fs::path file : site()->sourcesOf(layer)) {
-            if (!isThere(file)) {
-                missing.append(toQt(file));
-            } else {
-                model_.add(file, mapFileKind(file) == MapFileKind::Cloud ? SourceRole::Cloud : role);
-            }
+    for (const RecordedSource& source : recordedSources(*site())) {
+        if (!isThere(source.path)) {
+            missing.append(toQt(source.path));
+            continue;
         }
+        std::map<Question::Topic, QString> answers;
+        for (const auto& [topic, text] : source.answers) answers[topic] = toQt(text);
+        model_.add(source.path, source.role, answers);
     }
     const std::string name = site()->crs().name();
     area_->setCrs(toQt(name.starts_with("EPSG:") ? name : site()->crs().wkt()));
     area_->setCrop(site()->bounds());
-    shell().notify(Severity::Warning,
-                   tr("A site does not record corrections to its files. Give any CRS, bands or units again."));
-    missing.removeDuplicates();
     if (missing.empty()) return;
     shell().notify(
         Severity::Warning,

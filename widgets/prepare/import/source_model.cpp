@@ -90,11 +90,12 @@ QString SourceModel::titleOf(SourceRole role) {
     return {};
 }
 
-int SourceModel::add(const std::filesystem::path& path, std::optional<SourceRole> role) {
+int SourceModel::add(const std::filesystem::path& path, std::optional<SourceRole> role,
+                     const std::map<Question::Topic, QString>& answers) {
     const int row = static_cast<int>(std::ranges::find(sources_, path, &Source::path) - sources_.begin());
     if (row == rowCount()) {
         beginInsertRows({}, row, row);
-        sources_.push_back({.path = path, .role = role});
+        sources_.push_back({.path = path, .role = role, .answers = answers});
         endInsertRows();
     }
     inspect(row);

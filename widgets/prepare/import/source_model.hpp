@@ -38,7 +38,8 @@ public:
 
     const std::vector<Source>& sources() const { return sources_; }
     /// Returns the file's row; one that is listed already is read again.
-    int add(const std::filesystem::path& path, std::optional<SourceRole> role = {});
+    int add(const std::filesystem::path& path, std::optional<SourceRole> role = {},
+            const std::map<Question::Topic, QString>& answers = {});
     void remove(int row);
     void clear();
     void setRole(int row, SourceRole role);

@@ -9,6 +9,7 @@
 #include "engine/run/localize.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/route.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 #include "widgets/prepare/snapshot_command.hpp"

@@ -4,6 +4,7 @@
 #include <QStandardItemModel>
 
 #include "engine/io/messages.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 

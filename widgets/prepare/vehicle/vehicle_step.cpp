@@ -9,6 +9,7 @@
 
 #include "engine/io/messages.hpp"
 #include "engine/io/vehicle_file.hpp"
+#include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 
 namespace cairn::ui {
