@@ -72,8 +72,7 @@ CLI::App& addCommand(CLI::App& app, const std::string& name, const std::string& 
     if (space == std::string::npos) return *app.add_subcommand(name, summary);
     const std::string groupName = name.substr(0, space);
     const auto found = app.get_subcommands([&](CLI::App* other) { return other->get_name() == groupName; });
-    CLI::App* group =
-        found.empty() ? app.add_subcommand(groupName, "Make, examine and change a " + groupName) : found[0];
+    CLI::App* group = found.empty() ? app.add_subcommand(groupName, "Make, examine and change a site") : found[0];
     return *group->require_subcommand(1)->add_subcommand(name.substr(space + 1), summary);
 }
 

@@ -22,10 +22,10 @@ public:
         flags.required("--layer", automatic_.layer, "What to move: image, ground, surface, cloud or another layer");
         flags.numbers("--offset", "EAST,NORTH", offset_, "Move it by so many metres");
         flags.option("--raise", raise_, "Add so many metres to its heights");
-        flags.option("--points", points_, "Fit it to a CSV file of from_x,from_y,to_x,to_y");
-        flags.option("--model", model_, "For --points: translation (the default), similarity or affine");
+        flags.option("--control-points", points_, "Fit it to a CSV file of from_x,from_y,to_x,to_y");
+        flags.option("--model", model_, "For --control-points: translation (the default), similarity or affine");
         flags.option("--to", reference_, "Match it to another layer, to the cloud, or to a raster file");
-        flags.option("--reach", automatic_.reach, "For --to: the largest shift to look for, in metres (30)");
+        flags.option("--max-offset", automatic_.reach, "For --to: the largest shift to look for, in metres (30)");
         sourceFlags_.declare(flags);
         flags.flag("--undo", undo_, "Take back its latest alignment");
         flags.flag("--alone", alone_, "Leave the layers that were made from the same files where they are");
@@ -37,9 +37,10 @@ public:
         const bool typed = !offset_.empty() || raise_;
         if (std::ranges::count(std::array{typed, points_.has_value(), reference_.has_value(), undo_}, true) != 1)
             throw UsageError("map align", "it takes one way to align",
-                             "give --offset or --raise, --points, --to or --undo");
+                             "give --offset or --raise, --control-points, --to or --undo");
         const Site site = Site::open(path_);
-        layers_ = alone_ ? std::vector{automatic_.layer} : layersMovingWith(site, automatic_.layer);
+        layers_ = layersMovingWith(site, automatic_.layer);
+        if (alone_) layers_.resize(1);
 
         if (typed)
             shift({offset_.empty() ? 0.0 : offset_[0], offset_.empty() ? 0.0 : offset_[1], raise_.value_or(0.0)});
@@ -76,14 +77,14 @@ private:
             sourceFlags_.applyTo(file);
             automatic_.referenceFile = file.front();
         } else if (std::ranges::count(layers_, *reference_) > 0) {
-            layers_ = {automatic_.layer};  // the reference must stay where it is
+            layers_.resize(1);  // the reference must stay where it is
         }
         const AlignmentMatch match = matchLayer(site, automatic_, progress);
         result_ = {{"method", match.method}, {"confidence", match.confidence}, {"sigma", match.sigma}};
         if (!match.declined.empty())
             throw Error(path_.string(),
                         fmt::format("'{}' was not aligned to {}: {}", automatic_.layer, *reference_, match.declined),
-                        "try a larger --reach, another reference, or --points");
+                        "try a larger --max-offset, another reference, or --control-points");
         text_ += fmt::format("Matched {} with confidence {:.2f}, to about {:.2f} m\n", match.method, match.confidence,
                              match.sigma);
         shift(match.shift, fmt::format("matched to {} with confidence {:.2f}", *reference_, match.confidence));

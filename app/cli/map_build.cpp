@@ -23,18 +23,20 @@ public:
         flags.option("--dem-cell", options_.elevationCell, "The same for heights, and for layers made from clouds");
         flags.option("--vertical-datum", options_.verticalDatum, "The datum of heights whose files declare none");
         sourceFlags_.declare(flags);
-        flags.flag("--estimate", estimateOnly_, "Check the sources and print the size, but build nothing");
-        flags.required("-o,--output", options_.output, "The site folder to make or replace");
+        flags.flag("--dry-run", dryRun_, "Check the sources and print the size, but build nothing");
+        flags.option("-o,--output", options_.output, "The site folder to make or replace; required unless --dry-run");
     }
 
     void run(const Progress& progress) override {
+        if (options_.output.empty() && !dryRun_)
+            throw UsageError("--output", "is required", "name the site, as in -o farm.cairn");
         add(images_, SourceRole::Image);
         add(dems_, SourceRole::Dem);
         add(dsms_, SourceRole::Dsm);
         add(clouds_, SourceRole::Cloud);
         sourceFlags_.applyTo(options_.sources);
         if (!bounds_.empty()) options_.bounds = Bounds{bounds_[0], bounds_[1], bounds_[2], bounds_[3]};
-        if (!estimateOnly_) return fmt::print("{}", describe(buildSite(options_, progress)));
+        if (!dryRun_) return fmt::print("{}", describe(buildSite(options_, progress)));
 
         const BuildEstimate estimate = estimateSite(options_, progress);
         fmt::print("{:.0f} x {:.0f} m in {}: {:.1f} MB before compression\n", estimate.bounds.width(),
@@ -56,7 +58,7 @@ private:
     Paths clouds_;
     std::vector<double> bounds_;
     SourceFlags sourceFlags_;
-    bool estimateOnly_ = false;
+    bool dryRun_ = false;
 };
 
 const bool kRegistered = registerCommand<Build>("map build", "Make a site from images, elevation models and clouds");

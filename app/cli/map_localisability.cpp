@@ -1,9 +1,10 @@
 #include <fmt/format.h>
 
 #include <nlohmann/json.hpp>
-#include <sstream>
 
 #include "app/cli/command.hpp"
+#include "app/cli/print_json.hpp"
+#include "app/cli/word_list.hpp"
 #include "engine/base/statistics.hpp"
 #include "engine/eval/localisability.hpp"
 #include "engine/io/vehicle_file.hpp"
@@ -28,8 +29,7 @@ public:
     void run(const Progress& progress) override {
         const Site site = Site::open(site_);
         const Vehicle vehicle = readVehicle(vehicle_);
-        std::istringstream words(cues_);
-        for (std::string word; std::getline(words, word, ',');) options_.cues.push_back(word);
+        if (cues_) options_.cues = wordList("--cues", *cues_);
         if (route_) report(scoreRoute(site, vehicle, readRoute(*route_, site.crs()), options_, progress));
         if (output_ || !route_) {
             const auto output = output_.value_or(
@@ -39,7 +39,7 @@ public:
             for (const std::string& reason : map.leftOut) progress.note("left out " + reason);
             report(map, output);
         }
-        fmt::print("{}", json_ ? results_.dump(2, ' ', false, nlohmann::json::error_handler_t::replace) + "\n" : text_);
+        json_ ? printJson(results_) : fmt::print("{}", text_);
     }
 
 private:
@@ -81,7 +81,7 @@ private:
     std::filesystem::path vehicle_;
     std::optional<std::filesystem::path> output_;
     std::optional<std::filesystem::path> route_;
-    std::string cues_;
+    std::optional<std::string> cues_;
     LocalisabilityOptions options_;
     bool json_ = false;
     nlohmann::json results_;

@@ -1,10 +1,7 @@
 #include "app/cli/run_flags.hpp"
+#include "app/cli/word_list.hpp"
 
 #include <fmt/format.h>
-
-#include <sstream>
-
-#include "engine/io/text.hpp"
 
 namespace cairn::cli {
 namespace {
@@ -12,11 +9,7 @@ namespace {
 constexpr int kMostParticles = 2'000'000;
 
 std::vector<std::string> cuesIn(const std::string& text) {
-    std::vector<std::string> cues;
-    std::istringstream words(text);
-    for (std::string word; std::getline(words, word, ',');)
-        if (!trimmed(word).empty()) cues.push_back(lowerCase(trimmed(word)));
-    if (cues.empty()) throw UsageError("--cues", "names no cue", "list some, or say none");
+    const std::vector<std::string> cues = wordList("--cues", text);
     return cues == std::vector<std::string>{"none"} ? std::vector<std::string>{} : cues;
 }
 

@@ -13,8 +13,8 @@ public:
         flags.required("-o,--output", options_.output, "The folder for log.mcap, vehicle.yaml and truth.csv");
         flags.option("--route", options_.routeFile,
                      "Waypoints (GPX, GeoJSON, KML or CSV); by default a route is planned");
-        flags.option("--length", options_.drive.length, "Of a planned route, in metres");
-        flags.option("--speed", options_.drive.speed, "In m/s");
+        flags.option("--length", options_.drive.length, "Of a planned route, in metres (default 600)");
+        flags.option("--speed", options_.drive.speed, "In m/s (default 2.5)");
         flags.option("--seed", options_.drive.seed, "Chooses the planned route and the sensors' noise");
         flags.option("--gnss-lost-at", options_.drive.gnssLostAt, "Seconds after which the receiver has no fix");
         flags.option("--spoofed-at", options_.drive.spoofedAt, "Seconds after which the fixes are dragged aside");

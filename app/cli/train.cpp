@@ -3,9 +3,9 @@
 #include <fmt/format.h>
 
 #include <map>
-#include <sstream>
 
 #include "app/cli/command.hpp"
+#include "app/cli/word_list.hpp"
 
 namespace cairn::cli {
 namespace {
@@ -30,7 +30,8 @@ public:
                      "squared-exponential, matern or rational-quadratic; the most likely by default");
         flags.option("--slope-source", source_, "drives, dem or both; all that there is by default");
         flags.option("--slope-form", form_, "vector, or total for the steepness alone");
-        flags.option("--max-offset", options_.maxOffset, "The furthest that a layer may lie from GNSS, in metres");
+        flags.option("--max-offset", options_.maxOffset,
+                     "The furthest that a layer may lie from GNSS, in metres (default 25)");
         flags.flag("--json", json_, "Print the report as JSON");
     }
 
@@ -59,8 +60,7 @@ private:
                                                     {"appearance", &options_.appearance},
                                                     {"odometry", &options_.odometry}};
         for (const auto& part : parts) *part.second = false;
-        std::istringstream words(list + ",");
-        for (std::string word; std::getline(words, word, ',');) *choose("--only", word, parts) = true;
+        for (const std::string& word : wordList("--only", list)) *choose("--only", word, parts) = true;
     }
 
     TrainOptions options_;
