@@ -3,17 +3,19 @@
 #include <string>
 #include <string_view>
 
+#include "engine/io/utf8.hpp"
+
 // What the XML, SVG and HTML writers share.
 namespace cairn {
 
 /// Safe as the content of an element or of a quoted attribute.
 inline std::string escaped(std::string_view text) {
     std::string safe;
-    for (const char character : text) {
+    for (const char character : plainText(text)) {
         if (std::string_view("&<>\"'").find(character) != std::string_view::npos)
             safe.append("&#").append(std::to_string(character)) += ';';
         else
-            safe += static_cast<unsigned char>(character) < ' ' ? ' ' : character;
+            safe += character;
     }
     return safe;
 }

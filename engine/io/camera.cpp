@@ -1,89 +1,16 @@
 #include "engine/io/camera.hpp"
 
-#include <opencv2/imgcodecs.hpp>
-#include <opencv2/imgproc.hpp>
+#include <opencv2/core.hpp>
 
 #include "engine/base/error.hpp"
+#include "engine/io/ros_image.hpp"
 #include "engine/io/ros_messages.hpp"
-#include "engine/io/text.hpp"
 
 namespace cairn {
 namespace {
 
 constexpr std::size_t kFramesKept = 8;
 constexpr Time kOldestUsableImage = 150 * kMillisecond;
-constexpr std::uint64_t kMostPixels = 100'000'000;
-
-struct PixelFormat {
-    std::string_view name;
-    int type;
-    int toBgr;  // -1: it is already
-};
-
-// OpenCV names a Bayer pattern by its second row and column.
-constexpr std::array kPixelFormats{
-    PixelFormat{"bgr8", CV_8UC3, -1},
-    PixelFormat{"8uc3", CV_8UC3, -1},
-    PixelFormat{"rgb8", CV_8UC3, cv::COLOR_RGB2BGR},
-    PixelFormat{"bgra8", CV_8UC4, cv::COLOR_BGRA2BGR},
-    PixelFormat{"rgba8", CV_8UC4, cv::COLOR_RGBA2BGR},
-    PixelFormat{"mono8", CV_8UC1, cv::COLOR_GRAY2BGR},
-    PixelFormat{"8uc1", CV_8UC1, cv::COLOR_GRAY2BGR},
-    PixelFormat{"bayer_rggb8", CV_8UC1, cv::COLOR_BayerBG2BGR},
-    PixelFormat{"bayer_bggr8", CV_8UC1, cv::COLOR_BayerRG2BGR},
-    PixelFormat{"bayer_gbrg8", CV_8UC1, cv::COLOR_BayerGR2BGR},
-    PixelFormat{"bayer_grbg8", CV_8UC1, cv::COLOR_BayerGB2BGR},
-    PixelFormat{"yuv422", CV_8UC2, cv::COLOR_YUV2BGR_UYVY},
-    PixelFormat{"uyvy", CV_8UC2, cv::COLOR_YUV2BGR_UYVY},
-    PixelFormat{"yuv422_yuy2", CV_8UC2, cv::COLOR_YUV2BGR_YUY2},
-    PixelFormat{"yuyv", CV_8UC2, cv::COLOR_YUV2BGR_YUY2},
-};
-
-cv::Mat decodeRawImage(CdrReader& reader, const std::string& topic) {
-    const auto [height, width] = reader.array<std::uint32_t, 2>();
-    const std::string encoding = lowerCase(reader.string());
-    reader.read<std::uint8_t>();
-    const std::size_t step = reader.read<std::uint32_t>();
-    const ByteView data = reader.blob();
-
-    const auto* format = std::ranges::find(kPixelFormats, encoding, &PixelFormat::name);
-    if (format == kPixelFormats.end())
-        throw Error(topic, "its images are encoded as '" + printable(encoding) + "'",
-                    "use an 8-bit RGB, BGR, mono, Bayer or YUV 4:2:2 topic");
-    const std::uint64_t pixels = std::uint64_t{height} * width;
-    if (pixels == 0 || pixels > kMostPixels || step < width * static_cast<std::size_t>(CV_MAT_CN(format->type)) ||
-        step * height > data.size())
-        throw MalformedData("its image is smaller than it claims");
-    cv::Mat image(static_cast<int>(height), static_cast<int>(width), format->type,
-                  const_cast<std::uint8_t*>(data.data()), step);
-    if (format->toBgr < 0) return image;
-    cv::Mat converted;
-    cv::cvtColor(image, converted, format->toBgr);
-    return converted;
-}
-
-cv::Mat decodeCompressedImage(CdrReader& reader) {
-    reader.string();
-    const ByteView data = reader.blob();
-    // OpenCV would take a dozen other formats too; cameras send only these.
-    if (!textOf(data).starts_with("\xff\xd8\xff") && !textOf(data).starts_with("\x89PNG"))
-        throw MalformedData("its image is not JPEG or PNG");
-    return cv::imdecode(cv::_InputArray(data.data(), static_cast<int>(data.size())),
-                        cv::IMREAD_COLOR | cv::IMREAD_IGNORE_ORIENTATION);
-}
-
-cv::Mat decodeImage(const RawMessage& message) {
-    CdrReader reader(message);
-    readHeader(reader, 0);
-    try {
-        cv::Mat image = message.type == kImageType ? decodeRawImage(reader, std::string(message.topic))
-                                                   : decodeCompressedImage(reader);
-        if (!image.empty()) return image;
-    } catch (const cv::Exception&) {
-        // Reported below, in words that a user can read.
-    }
-    throw MalformedData("its image cannot be decoded");
-}
 
 /// The lidar sees round things that hide a point from the camera. Such a point shares a small block of pixels with a
 /// much nearer one.

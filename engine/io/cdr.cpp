@@ -30,8 +30,11 @@ std::size_t CdrReader::length(std::size_t elementBytes) {
 }
 
 std::size_t CdrReader::compoundLength(std::size_t elementBytes) {
+    constexpr std::size_t kMostEntries = 65'536;  // each takes several times more memory than bytes
     if (maxAlignment_ == 4) read<std::uint32_t>();
-    return length(elementBytes);
+    const std::size_t count = length(elementBytes);
+    if (count > kMostEntries) throw MalformedData("it has a list of more than 65,536 entries");
+    return count;
 }
 
 std::string_view CdrReader::string() {

@@ -21,9 +21,7 @@ std::vector<fs::path> tablesIn(const fs::path& log) {
             (extension == ".csv" || extension == ".tsv"))
             files.push_back(entry.path());
     }
-    if (files.empty())
-        throw Error(log.string(), "holds no MCAP, bag, db3 or CSV file",
-                    "name the log itself, and unpack any .zstd files with zstd -d");
+    if (files.empty()) throw Error(log.string(), "holds no MCAP, bag, db3 or CSV file", "name the log itself");
     std::ranges::sort(files);
     return files;
 }

@@ -4,7 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/io/columns.hpp"
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/imu_orientation.hpp"
 #include "engine/io/wheel_decoder.hpp"
 
 namespace cairn {
@@ -247,21 +247,22 @@ CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t senso
     if (!gyro[0] && !gyro[1] && !gyro[2] && !sheet.names("gyro_z") && !rpy[0] && !rpy[2] && !quaternion[3])
         throw sheet.missing("gyro_z");
 
-    const bool ned = vehicle.imus[sensor].convention == ImuConvention::Ned;
-    return sensorOf(std::move(sheet), true, [=](const TableReader& table, Time time) -> std::optional<ImuSample> {
-        ImuSample sample;
-        sample.time = time;
-        sample.sensor = sensor;
-        sample.angularVelocity = readVector(gyro, table);
-        sample.acceleration = readVector(acceleration, table);
-        if (const auto angles = readVector(rpy, table))
-            sample.orientation = Eigen::Quaterniond(rotationFromRpy(*angles));
-        if (const auto parts = readVector(quaternion, table); parts && parts->norm() > 1e-3)
-            sample.orientation = Eigen::Quaterniond(*parts).normalized();
-        if (sample.orientation && ned) sample.orientation = enuFromNed(*sample.orientation);
-        if (!sample.angularVelocity && !sample.acceleration && !sample.orientation) return std::nullopt;
-        return sample;
-    });
+    ImuOrientation orientation(vehicle.imus[sensor]);
+    return sensorOf(std::move(sheet), true,
+                    [=](const TableReader& table, Time time) mutable -> std::optional<ImuSample> {
+                        ImuSample sample;
+                        sample.time = time;
+                        sample.sensor = sensor;
+                        sample.angularVelocity = readVector(gyro, table);
+                        sample.acceleration = readVector(acceleration, table);
+                        if (const auto angles = readVector(rpy, table))
+                            sample.orientation = Eigen::Quaterniond(rotationFromRpy(*angles));
+                        if (const auto parts = readVector(quaternion, table))
+                            sample.orientation = Eigen::Quaterniond(*parts);
+                        sample.orientation = orientation.from(sample.orientation);
+                        if (!sample.angularVelocity && !sample.acceleration && !sample.orientation) return std::nullopt;
+                        return sample;
+                    });
 }
 
 CsvSensor csvGnss(const fs::path& file, const GnssSensor& gnss) {
@@ -285,7 +286,8 @@ CsvSensor csvGnss(const fs::path& file, const GnssSensor& gnss) {
                         "give them in decimal degrees");
         GnssFix fix{time, place.latitude != 0.0 || place.longitude != 0.0, place, {}, Mat2::Zero()};
         if (const double height = altitude(table); std::isfinite(height)) fix.ellipsoidalHeight = height;
-        if (const double spread = sigma(table); spread > 0.0) fix.covariance = spread * spread * Mat2::Identity();
+        if (const double spread = sigma(table); spread > 0.0 && std::isfinite(spread * spread))
+            fix.covariance = spread * spread * Mat2::Identity();
         return fix;
     });
 }

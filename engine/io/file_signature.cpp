@@ -1,5 +1,7 @@
 #include "engine/io/file_signature.hpp"
 
+#include <fmt/format.h>
+
 #include <array>
 #include <fstream>
 
@@ -57,6 +59,15 @@ std::string readHead(const std::filesystem::path& path, std::size_t count) {
     file.read(head.data(), static_cast<std::streamsize>(count));
     head.resize(static_cast<std::size_t>(file.gcount()));
     return head;
+}
+
+void requireSizeAtMost(const std::filesystem::path& path, std::uintmax_t bytes) {
+    std::error_code unknown;
+    if (const std::uintmax_t size = std::filesystem::file_size(path, unknown); unknown || size <= bytes) return;
+    const bool mebibytes = bytes >> 20U != 0;
+    throw Error(path.string(),
+                fmt::format("is larger than {} {}", bytes >> (mebibytes ? 20U : 10U), mebibytes ? "MiB" : "KiB"),
+                "check that it is the right file");
 }
 
 std::optional<Error> foreignFormatError(const std::filesystem::path& path) {

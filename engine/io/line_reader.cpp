@@ -7,6 +7,7 @@
 
 #include "engine/io/file_signature.hpp"
 #include "engine/io/text.hpp"
+#include "engine/io/utf8.hpp"
 
 namespace cairn {
 namespace {
@@ -15,7 +16,7 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t kBlockBytes = std::size_t{1} << 16U;
 constexpr std::size_t kMaxLineBytes = std::size_t{16} << 20U;
-constexpr std::size_t kMaxTextBytes = std::size_t{256} << 20U;
+constexpr std::size_t kMaxTextBytes = std::size_t{128} << 20U;
 constexpr std::string_view kUtf8Mark = "\xef\xbb\xbf";
 
 struct Encoding {
@@ -35,40 +36,6 @@ std::optional<Encoding> detectEncoding(std::string_view head) {
     if (zeros[0] == 0 && zeros[1] > head.size() / 4) return Encoding{2, false};
     if (zeros[1] == 0 && zeros[0] > head.size() / 4) return Encoding{2, true};
     return zeros[0] + zeros[1] == 0 ? std::optional(Encoding{}) : std::nullopt;
-}
-
-void appendUtf8(std::string& out, char32_t code) {
-    if (code > 0x10ffff) code = 0xfffd;
-    const unsigned extra = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-    constexpr std::array<char32_t, 4> kLead{0x00, 0xc0, 0xe0, 0xf0};
-    out += static_cast<char>(kLead[extra] | (code >> (6 * extra)));
-    for (unsigned i = extra; i-- > 0;) out += static_cast<char>(0x80U | ((code >> (6 * i)) & 0x3fU));
-}
-
-bool isUtf8(std::string_view text) {
-    unsigned owed = 0;
-    for (const char character : text) {
-        const auto byte = static_cast<unsigned char>(character);
-        if ((owed > 0) != ((byte & 0xc0U) == 0x80U)) return false;
-        if (owed > 0)
-            --owed;
-        else if (byte >= 0x80) {
-            if (byte < 0xc2 || byte > 0xf4) return false;
-            owed = byte >= 0xf0 ? 3 : byte >= 0xe0 ? 2 : 1;
-        }
-    }
-    return owed == 0;
-}
-
-std::string fromWindows1252(std::string_view text) {
-    constexpr std::u32string_view kFrom0x80 = U"€\ufffd‚ƒ„…†‡ˆ‰Š‹Œ\ufffdŽ\ufffd\ufffd‘’“”•–—˜™š›œ\ufffdžŸ";
-    static_assert(kFrom0x80.size() == 32);
-    std::string out;
-    for (const char character : text) {
-        const auto byte = static_cast<unsigned char>(character);
-        appendUtf8(out, byte >= 0x80 && byte < 0xa0 ? kFrom0x80[byte - 0x80U] : char32_t{byte});
-    }
-    return out;
 }
 
 }  // namespace
@@ -104,7 +71,7 @@ struct LineReader::State {
         text.erase(0, start);
         start = 0;
         if (text.size() > kMaxLineBytes)
-            throw Error(path.string(), fmt::format("line {} is longer than 16 MB", line + 1),
+            throw Error(path.string(), fmt::format("line {} is longer than 16 MiB", line + 1),
                         "check that it is the right file");
         std::string block(kBlockBytes, '\0');
         file.read(block.data(), kBlockBytes);
@@ -172,12 +139,9 @@ double LineReader::fractionRead() const {
 
 std::string readText(const std::filesystem::path& path) {
     LineReader lines(path);
+    requireSizeAtMost(path, kMaxTextBytes);
     std::string text;
-    while (const std::optional<std::string_view> line = lines.next()) {
-        text.append(*line) += '\n';
-        if (text.size() > kMaxTextBytes)
-            throw Error(path.string(), "is larger than 256 MB", "check that it is the right file");
-    }
+    while (const std::optional<std::string_view> line = lines.next()) text.append(*line) += '\n';
     return text;
 }
 

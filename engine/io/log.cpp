@@ -2,12 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
 #include <utility>
 
 #include "engine/io/csv_log.hpp"
 #include "engine/io/measurement_decoder.hpp"
-#include "engine/io/ros_messages.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {
@@ -134,31 +132,6 @@ private:
     bool finished_ = false;
 };
 
-void describeContent(LogTopic& topic, const RawMessage& message) {
-    constexpr std::size_t kMostFields = 256;
-    if (message.encoding != "cdr" && message.encoding != "ros1") return;
-    try {
-        std::vector<std::string> fields;
-        if (message.type == kJointStateType) fields = decodeJointState(message).names;
-        if (message.type == kPointCloudType) fields = pointCloudFields(message);
-        for (const std::string& field : fields)
-            if (topic.fields.size() < kMostFields && std::ranges::count(topic.fields, field) == 0)
-                topic.fields.push_back(field);
-        if (topic.frame.empty() && (message.type.starts_with("sensor_msgs/") || message.type.ends_with("Stamped") ||
-                                    message.type == kOdometryType)) {
-            CdrReader reader(message);
-            topic.frame = readHeader(reader, 0).frame;
-        }
-    } catch (const MalformedData&) {
-        // It still counts as a message.
-    }
-}
-
-/// Names come from the file, and JSON takes only valid UTF-8.
-std::string validText(const std::string& text) {
-    return nlohmann::json::parse(nlohmann::json(text).dump(-1, ' ', false, nlohmann::json::error_handler_t::replace));
-}
-
 }  // namespace
 
 std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress) {
@@ -172,51 +145,6 @@ std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& 
                     "give each sensor its topic; cairn inspect lists them");
     requireTopics(path, topics, vehicle.gnss ? vehicle.gnss->topic : "", progress);
     return std::make_unique<RecordingSource>(path, vehicle, std::move(topics), progress);
-}
-
-LogInfo inspectLog(const fs::path& path, const Progress& progress) {
-    constexpr std::uint64_t kMessagesDescribed = 100;
-    if (!isRecording(path)) return inspectCsvLog(path, progress);
-    const std::unique_ptr<MessageReader> reader = openMessages(path);
-    LogInfo info;
-    std::map<std::string, LogTopic, std::less<>> topics;
-    while (const std::optional<RawMessage> message = reader->next()) {
-        if (info.messages % 1024 == 0) progress.step("Reading the log", reader->fractionRead());
-        info.start = info.messages++ == 0 ? message->logTime : std::min(info.start, message->logTime);
-        info.end = std::max(info.end, message->logTime);
-        auto topic = topics.find(message->topic);
-        if (topic == topics.end()) topic = topics.try_emplace(std::string(message->topic)).first;
-        if (topic->second.count++ < kMessagesDescribed) describeContent(topic->second, *message);
-    }
-    for (const TopicInfo& declared : reader->topics()) topics[declared.name].type = declared.type;
-    for (auto& [name, topic] : topics) {
-        topic.name = name;
-        info.topics.push_back(std::move(topic));
-    }
-    info.format = reader->format();
-    info.gaps = reader->gaps();
-    return info;
-}
-
-nlohmann::json toJson(const LogInfo& info) {
-    using nlohmann::json;
-    json topics = json::array();
-    for (const LogTopic& topic : info.topics) {
-        json& entry = topics.emplace_back(
-            json{{"name", validText(topic.name)}, {"type", validText(topic.type)}, {"count", topic.count}});
-        if (!topic.frame.empty()) entry["frame"] = validText(topic.frame);
-        for (const std::string& field : topic.fields) entry["fields"].push_back(validText(field));
-    }
-    json damage = json::array();
-    for (const DataGap& gap : info.gaps)
-        damage.push_back({{"time", toSeconds(gap.time)}, {"cause", validText(gap.cause)}});
-    return {{"format", info.format},
-            {"messages", info.messages},
-            {"start", toSeconds(info.start)},
-            {"end", toSeconds(info.end)},
-            {"duration", toSeconds(info.end - info.start)},
-            {"topics", topics},
-            {"damage", damage}};
 }
 
 }  // namespace cairn

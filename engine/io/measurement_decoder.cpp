@@ -4,6 +4,7 @@
 
 #include "engine/base/error.hpp"
 #include "engine/io/camera.hpp"
+#include "engine/io/imu_orientation.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/wheel_decoder.hpp"
 
@@ -84,6 +85,7 @@ struct MeasurementDecoder::State {
     std::vector<Route> routes = routesOf(vehicle);
     WheelDecoder wheels{vehicle};
     std::vector<Camera> cameras{vehicle.cameras.begin(), vehicle.cameras.end()};
+    std::vector<ImuOrientation> orientations{vehicle.imus.begin(), vehicle.imus.end()};
     BodyMotion motion;  // the latest, which carries a lidar point to the moment of an image
 
     template <typename Sample>
@@ -102,8 +104,7 @@ struct MeasurementDecoder::State {
     ImuSample imu(const Route& route, const RawMessage& message) {
         ImuSample sample = stamped(decodeImu(message), route);
         const ImuSensor& sensor = vehicle.imus[route.sensor];
-        if (sample.orientation && sensor.convention == ImuConvention::Ned)
-            sample.orientation = enuFromNed(*sample.orientation);
+        sample.orientation = orientations[route.sensor].from(sample.orientation);
         if (sample.angularVelocity && sample.angularVelocity->allFinite())
             motion.angularVelocity = sensor.T_body_sensor.linear() *
                                      sensor.gyroScale.cwiseProduct(*sample.angularVelocity - sensor.gyroBias);

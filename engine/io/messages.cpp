@@ -1,13 +1,12 @@
 #include "engine/io/messages.hpp"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 
 #include "engine/base/files.hpp"
 #include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/containers.hpp"
 #include "engine/io/containers/mcap_format.hpp"
+#include "engine/io/containers/zstd_file.hpp"
 #include "engine/io/file_signature.hpp"
 
 namespace cairn {
@@ -15,91 +14,53 @@ namespace {
 
 namespace fs = std::filesystem;
 
+constexpr std::size_t kHeadBytes = 16;
+
 using Opener = std::unique_ptr<MessageReader> (*)(const fs::path&, const MessageFilter&);
 
-Opener openerFor(const fs::path& file) {
-    const std::string head = readHead(file, 16);
+Opener openerOfHead(std::string_view head) {
     if (head.starts_with(mcap::kMagic)) return openMcap;
     if (head.starts_with("#ROSBAG V2.0\n")) return openRos1Bag;
     return head.starts_with("SQLite format 3") ? openRosbag2Database : nullptr;
+}
+
+/// The reader keeps the unpacked copy open, which is therefore freed with it, however the process ends.
+std::unique_ptr<MessageReader> openCompressed(const fs::path& file, const MessageFilter& filter) {
+    const UnpackedCopy copy(file);
+    try {
+        return openMessages(copy.path(), filter);
+    } catch (const Error&) {
+        throw Error(file.string(), "holds a recording that cannot be read", "unpack it with zstd -d to learn why");
+    }
+}
+
+Opener openerFor(const fs::path& file) {
+    const std::string head = readHead(file, kHeadBytes);
+    if (!head.starts_with(kZstdMagic)) return openerOfHead(head);
+    return openerOfHead(unpackedHead(file, kHeadBytes)) != nullptr ? openCompressed : nullptr;
+}
+
+bool isCompressed(const fs::path& file) {
+    return file.extension() == ".zstd" || file.extension() == ".zst";
+}
+
+/// Playing a compressed rosbag2 leaves each file unpacked beside it.
+bool hasUnpackedTwin(const fs::path& file) {
+    return isCompressed(file) && fs::is_regular_file(fs::path(file).replace_extension());
 }
 
 /// Split files end in _0, _1 ... _10, so shorter names come first.
 std::vector<fs::path> recordingsIn(const fs::path& folder) {
     std::vector<fs::path> files;
     for (const fs::directory_entry& entry : fs::directory_iterator(folder))
-        if (entry.is_regular_file() && openerFor(entry.path()) != nullptr) files.push_back(entry.path());
-    std::ranges::sort(files, {}, [](const fs::path& file) { return std::pair(file.native().size(), file.native()); });
+        if (entry.is_regular_file() && !hasUnpackedTwin(entry.path()) && openerFor(entry.path()) != nullptr)
+            files.push_back(entry.path());
+    std::ranges::sort(files, {}, [](const fs::path& file) {
+        const std::string name = (isCompressed(file) ? file.stem() : file.filename()).string();
+        return std::pair(name.size(), name);
+    });
     return files;
 }
-
-std::string ros2TypeName(std::string_view type, std::string_view encoding) {
-    if (type == "tf/tfMessage") return "tf2_msgs/msg/TFMessage";
-    std::string name(type);
-    if ((encoding == "ros1" || encoding == "cdr") && std::ranges::count(name, '/') == 1)
-        name.insert(name.find('/'), "/msg");
-    return name;
-}
-
-void addTopic(std::vector<TopicInfo>& topics, const TopicInfo& topic) {
-    if (std::ranges::find(topics, topic.name, &TopicInfo::name) == topics.end()) topics.push_back(topic);
-}
-
-/// The files of a split recording, one after another.
-class FolderReader final : public MessageReader {
-public:
-    FolderReader(std::vector<fs::path> files, MessageFilter filter)
-        : files_(std::move(files)), filter_(std::move(filter)), part_(openMessages(files_.front(), filter_)) {}
-
-    std::optional<RawMessage> next() override {
-        for (;;) {
-            std::optional<RawMessage> message = part_->next();
-            for (; gapsTaken_ < part_->gaps().size(); ++gapsTaken_) {
-                const DataGap& gap = part_->gaps()[gapsTaken_];
-                addGap({std::max(gap.time, latest_), files_[index_].filename().string() + ": " + gap.cause});
-            }
-            if (message) return unpacked(*message);
-            if (index_ + 1 == files_.size()) return std::nullopt;
-            earlierTopics_ = topics();
-            part_ = openMessages(files_[++index_], filter_);
-            gapsTaken_ = 0;
-        }
-    }
-
-    double fractionRead() const override {
-        return (static_cast<double>(index_) + part_->fractionRead()) / static_cast<double>(files_.size());
-    }
-    std::string format() const override { return "rosbag2 folder"; }
-    LogMetadata metadata() const override { return part_->metadata(); }
-
-    std::vector<TopicInfo> topics() const override {
-        std::vector<TopicInfo> all = earlierTopics_;
-        for (const TopicInfo& topic : part_->topics()) addTopic(all, topic);
-        return all;
-    }
-
-private:
-    /// rosbag2 can compress each message by itself.
-    RawMessage unpacked(RawMessage message) {
-        latest_ = message.logTime;
-        if (message.encoding != "cdr" || !textOf(message.bytes).starts_with("\x28\xb5\x2f\xfd")) return message;
-        try {
-            message.bytes = decompressor_.unpackZstdFrame(message.bytes);
-        } catch (const MalformedData&) {
-            message.bytes = {};  // whoever decodes it reports it
-        }
-        return message;
-    }
-
-    std::vector<fs::path> files_;
-    MessageFilter filter_;
-    std::unique_ptr<MessageReader> part_;
-    std::vector<TopicInfo> earlierTopics_;
-    Decompressor decompressor_;
-    std::size_t index_ = 0;
-    std::size_t gapsTaken_ = 0;
-    Time latest_ = 0;
-};
 
 /// People often name a rosbag2 by its metadata.yaml.
 fs::path recordingNamedBy(const fs::path& path) {
@@ -113,29 +74,6 @@ bool MessageFilter::takes(std::string_view topic) const {
            std::ranges::any_of(topics, [&](const std::string& name) { return sameTopic(name, topic); });
 }
 
-StoredChannel::StoredChannel(std::string_view topicName, std::string_view typeName, std::string_view encodingName,
-                             const MessageFilter& filter)
-    : topic(topicName),
-      type(ros2TypeName(typeName, encodingName)),
-      encoding(encodingName),
-      wanted(filter.takes(topicName)) {}
-
-std::vector<TopicInfo> topicsOf(const StoredChannels& channels) {
-    std::map<std::string_view, std::string_view> types;
-    for (const auto& [id, channel] : channels) types.try_emplace(channel.topic, channel.type);
-    std::vector<TopicInfo> topics;
-    for (const auto& [name, type] : types) topics.push_back({std::string(name), std::string(type)});
-    return topics;
-}
-
-std::string damagedAt(std::uint64_t offset, const std::string& cause) {
-    return fmt::format("damaged data at byte {} was skipped ({})", offset, cause);
-}
-
-std::string cutShortAt(std::uint64_t offset) {
-    return fmt::format("the recording is cut short at byte {}", offset);
-}
-
 bool isRecording(const fs::path& path) {
     requireReadable(path);
     const fs::path named = recordingNamedBy(path);
@@ -147,10 +85,8 @@ std::unique_ptr<MessageReader> openMessages(const fs::path& path, const MessageF
     const fs::path named = recordingNamedBy(path);
     if (fs::is_directory(named)) {
         std::vector<fs::path> files = recordingsIn(named);
-        if (files.empty())
-            throw Error(path.string(), "holds no MCAP, bag or db3 file",
-                        "name the log itself, and unpack any .zstd files with zstd -d");
-        return std::make_unique<FolderReader>(std::move(files), filter);
+        if (files.empty()) throw Error(path.string(), "holds no MCAP, bag or db3 file", "name the log itself");
+        return openInSequence(std::move(files), filter);
     }
     if (const Opener open = openerFor(path)) return open(path, filter);
     if (readHead(path, 5) == "\x89MCAP" || readHead(path, 9) == "#ROSBAG V")

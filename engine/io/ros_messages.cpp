@@ -19,16 +19,12 @@ void writeMatrix(CdrWriter& writer, const Eigen::Matrix<double, Rows, Columns>& 
     for (int i = 0; i < Rows * Columns; ++i) writer.write(matrix(i / Columns, i % Columns));
 }
 
-std::optional<Eigen::Quaterniond> readRotation(CdrReader& reader) {
-    const Eigen::Quaterniond rotation(readMatrix<4>(reader));
-    const double norm = rotation.norm();
-    return std::isfinite(norm) && norm > 1e-3 ? std::optional(rotation.normalized()) : std::nullopt;
-}
-
 Pose3 readPose(CdrReader& reader) {
     Pose3 pose = Pose3::Identity();
     pose.translation() = readMatrix<3>(reader);
-    if (const auto rotation = readRotation(reader)) pose.linear() = rotation->toRotationMatrix();
+    const Eigen::Quaterniond rotation(readMatrix<4>(reader));
+    if (const double norm = rotation.norm(); std::isfinite(norm) && norm > 1e-3)
+        pose.linear() = rotation.normalized().toRotationMatrix();
     return pose;
 }
 
@@ -91,9 +87,9 @@ ImuSample decodeImu(const RawMessage& message) {
     CdrReader reader(message);
     ImuSample sample;
     sample.time = readHeader(reader, message.logTime).time;
-    const std::optional<Eigen::Quaterniond> orientation = readRotation(reader);
+    const Eigen::Quaterniond orientation(readMatrix<4>(reader));
     const Mat3 covariance = readMatrix<3, 3>(reader);
-    if (orientation && covariance(0, 0) != kAbsent) {
+    if (covariance(0, 0) != kAbsent) {
         sample.orientation = orientation;
         sample.tiltVariance = usableVariance((covariance(0, 0) + covariance(1, 1)) / 2.0);
         sample.yawVariance = usableVariance(covariance(2, 2));

@@ -6,6 +6,8 @@
 namespace cairn {
 namespace {
 
+constexpr std::size_t kMostPoints = 10'000'000;
+
 enum class FieldType : std::uint8_t { Int8 = 1, UInt8, Int16, UInt16, Int32, UInt32, Float32, Float64, Int64, UInt64 };
 
 std::size_t sizeOf(FieldType type) {
@@ -92,6 +94,7 @@ struct CloudLayout {
         if (rowStep < columns * pointStep || rowStep * rows > data.size()) rowStep = columns * pointStep;
         if (rowStep == 0) rows = 0;
         if (rows > 0 && rowStep > data.size() / rows) throw MalformedData("it holds fewer points than it claims");
+        if (rows * columns > kMostPoints) throw MalformedData("it has more than 10 million points");
     }
 
     const Field* find(std::initializer_list<std::string_view> names) const {
@@ -106,13 +109,23 @@ struct CloudLayout {
     }
 };
 
+float finiteOrZero(float value) {
+    return std::isfinite(value) ? value : 0.0F;
+}
+
 /// Drivers give a point's time in s, ms, us or ns, from the stamp or from the epoch, and say neither which nor whence.
 /// A sweep lasts under a second, which settles both.
 void setTimeOffsets(Scan& scan, const std::vector<double>& times) {
     constexpr double kLongestSweep = 1.0;
     constexpr std::array kUnits{1.0, 1e-3, 1e-6, 1e-9};
-    const auto [least, most] = std::ranges::minmax(times);
-    const auto tryOrigin = [&, least = least, most = most](const auto& originIn) {
+    double least = std::numeric_limits<double>::infinity();
+    double most = -least;
+    for (const double time : times) {
+        if (!std::isfinite(time)) continue;
+        least = std::min(least, time);
+        most = std::max(most, time);
+    }
+    const auto tryOrigin = [&](const auto& originIn) {
         for (const double unit : kUnits) {
             const double origin = originIn(unit);
             if (!(std::abs(least * unit - origin) <= kLongestSweep && std::abs(most * unit - origin) <= kLongestSweep))
@@ -126,7 +139,7 @@ void setTimeOffsets(Scan& scan, const std::vector<double>& times) {
     const double stamp = toSeconds(scan.time);
     if (stamp > 2.0 * kLongestSweep && tryOrigin([&](double) { return stamp; })) return;
     if (least <= most - least && tryOrigin([](double) { return 0.0; })) return;
-    tryOrigin([least = least](double unit) { return least * unit; });  // the lidar's own clock
+    tryOrigin([least](double unit) { return least * unit; });  // the lidar's own clock
 }
 
 }  // namespace
@@ -166,8 +179,8 @@ Scan decodePointCloud(const RawMessage& message) {
             if (!std::isfinite(range) || range == 0.0F) continue;
             ScanPoint& point = scan.points.emplace_back();
             point.position = position;
-            if (intensity != nullptr) point.intensity = intensity->real(in);
-            if (nir != nullptr) point.nir = nir->real(in);
+            if (intensity != nullptr) point.intensity = finiteOrZero(intensity->real(in));
+            if (nir != nullptr) point.nir = finiteOrZero(nir->real(in));
             if (time != nullptr) times.push_back(time->number(in));
             if (packed != nullptr) {
                 const auto colour = packed->load<std::uint32_t>(in);

@@ -155,6 +155,8 @@ struct TableReader::State {
         }
         if (ahead.empty()) throw Error(path.string(), "holds no rows of numbers", "check that it is the right file");
         first = cellsOf(ahead.front(), delimiter);
+        if (std::max(first.size(), header.size()) > kMostCells)
+            throw Error(path.string(), "has more than 4,096 columns", "remove those that are not needed");
         nameColumns(units);
     }
 

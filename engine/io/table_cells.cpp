@@ -8,7 +8,6 @@
 namespace cairn {
 namespace {
 
-constexpr std::size_t kMostCells = 4096;
 constexpr auto npos = std::string_view::npos;
 
 template <std::size_t Count>
@@ -48,7 +47,7 @@ void splitCells(std::string_view row, char delimiter, std::vector<std::string>& 
     const bool spaced = delimiter == ' ';
     if (spaced) row = trimmed(row);
     std::size_t count = 0;
-    for (std::size_t at = 0; at <= row.size() && count < kMostCells; ++at) {
+    for (std::size_t at = 0; at <= row.size() && count <= kMostCells; ++at) {
         if (count == cells.size()) cells.emplace_back();
         std::string& cell = cells[count++];
         while (at < row.size() && (row[at] == ' ' || (spaced && row[at] == '\t'))) ++at;

@@ -8,7 +8,10 @@
 // How TableReader splits rows and reads numbers.
 namespace cairn {
 
-/// Trimmed and unquoted. A space as the delimiter stands for any run of spaces and tabs.
+inline constexpr std::size_t kMostCells = 4096;
+
+/// Trimmed and unquoted, and at most one more than kMostCells. A space as the delimiter stands for any run of spaces
+/// and tabs.
 void splitCells(std::string_view row, char delimiter, std::vector<std::string>& cells);
 
 /// Whether a quoted cell is still open at the end of the text, and so goes on in the next line.

@@ -6,6 +6,8 @@
 #include <charconv>
 #include <chrono>
 
+#include "engine/io/utf8.hpp"
+
 namespace cairn {
 namespace {
 
@@ -197,9 +199,7 @@ std::string listed(const std::vector<std::string>& words) {
 std::string printable(std::string_view text) {
     std::size_t length = std::min<std::size_t>(text.size(), 80);
     while (length > 0 && length < text.size() && (text[length] & 0xc0) == 0x80) --length;
-    std::string shown(text.substr(0, length));
-    std::ranges::replace_if(
-        shown, [](unsigned char character) { return character < ' ' || character == 0x7f; }, ' ');
+    const std::string shown = plainText(text.substr(0, length));
     return length < text.size() ? shown + "..." : shown;
 }
 

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <nlohmann/json.hpp>
 
-#include "engine/base/files.hpp"
+#include "engine/base/error.hpp"
 #include "engine/io/file_signature.hpp"
 #include "engine/io/messages.hpp"
 #include "engine/io/nmea.hpp"
@@ -41,7 +41,7 @@ std::optional<Crs> crsOfRun(const fs::path& trackFile) {
     const fs::path summaryFile = trackFile.parent_path() / "summary.json";
     if ((trackFile.filename() != "track.csv" && trackFile.filename() != "smoothed.csv") || !fs::exists(summaryFile))
         return std::nullopt;
-    const nlohmann::json summary = nlohmann::json::parse(readFile(summaryFile), nullptr, false);
+    const nlohmann::json summary = nlohmann::json::parse(readText(summaryFile), nullptr, false);
     const std::string wkt = summary.contains("crs") && summary["crs"].is_string() ? summary["crs"] : "";
     return wkt.ends_with(']') ? std::optional(Crs::fromUserInput(wkt)) : std::nullopt;
 }
@@ -65,6 +65,8 @@ void project(Track& track, const std::optional<Crs>& crs, const fs::path& path) 
     if (crs && !crs->onEarth())
         throw Error(path.string(), "holds latitudes and longitudes, but the map is not on Earth",
                     "give a track in the map's own coordinates");
+    // Angles and covariances go with x and y where a table has those too, as Cairn's own export does.
+    const bool turnedAlready = crs && track.geographic && track.format == "CSV" && repeatsPlacesIn(*crs, path);
     track.crs = crs;
     for (TrackPoint& point : track.points) {
         const LatLon place{point.position.y(), point.position.x()};
@@ -77,6 +79,7 @@ void project(Track& track, const std::optional<Crs>& crs, const fs::path& path) 
                 fmt::format("latitude {}, longitude {} cannot be put on the map", place.latitude, place.longitude),
                 "give decimal degrees, of a place within the map's CRS");
         point.position.head<2>() = *projected;
+        if (turnedAlready) continue;
         if (point.orientation ||
             (point.covariance && !point.covariance->isApprox(point.covariance->trace() / 2.0 * Mat2::Identity())))
             turn(point, track.crs->gridYawOfTrueEast(*projected));

@@ -152,6 +152,19 @@ Track readKitti(TableReader& table, const std::filesystem::path& path) {
 
 }  // namespace
 
+bool repeatsPlacesIn(const Crs& crs, const std::filesystem::path& path) {
+    TableReader table(path);
+    const auto column = [&](const char* field) { return ScaledColumn{table.find(usualHeadings(field))}; };
+    const std::array columns{column("x"), column("y"), column("latitude"), column("longitude")};
+    while (columns[0].index && columns[1].index && table.next()) {
+        const Vec2 stated(columns[0].in(table), columns[1].in(table));
+        const LatLon place{columns[2].in(table), columns[3].in(table)};
+        if (const std::optional<Vec2> projected = crs.fromLatLon(place); projected && place.latitude != 0.0)
+            return (*projected - stated).norm() < 1.0;
+    }
+    return false;
+}
+
 Track readTableTrack(const std::filesystem::path& path, bool preferGeographic, const Progress& progress) {
     TableReader table(path);
     Track track;

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/base/files.hpp"
+#include "engine/io/file_signature.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/yaml_section.hpp"
 
@@ -12,6 +13,7 @@ namespace cairn {
 namespace {
 
 constexpr double kVersion = 1.0;
+constexpr std::uintmax_t kMostBytes = 256U << 10U;  // parsed, it can take several hundred times as much
 constexpr double kLongestArm = 50.0;
 
 const std::vector<std::string> kDrives{"skid-steer", "tracked", "differential", "ackermann"};
@@ -257,6 +259,7 @@ std::string formatVehicle(const Vehicle& vehicle) {
 }
 
 Vehicle readVehicle(const std::filesystem::path& path) {
+    requireSizeAtMost(path, kMostBytes);
     return parseVehicle(readText(path), path.string());
 }
 

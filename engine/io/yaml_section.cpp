@@ -1,6 +1,7 @@
 #include "engine/io/yaml_section.hpp"
 
 #include <fmt/format.h>
+#include <yaml-cpp/depthguard.h>
 
 #include <algorithm>
 
@@ -10,7 +11,7 @@ namespace cairn {
 namespace {
 
 constexpr std::size_t kMostItems = 64;
-constexpr std::size_t kMostBytes = std::size_t{4} << 20U;
+constexpr std::size_t kLongestName = 1024;  // aliases can repeat one many thousand times
 constexpr int kDeepestMerge = 4;
 
 std::string canonical(std::string_view word) {
@@ -28,7 +29,6 @@ std::string suggestion(const std::string& word, const std::vector<std::string>& 
 }  // namespace
 
 YamlSection YamlSection::parse(const std::string& text, const std::string& source) {
-    if (text.size() > kMostBytes) throw Error(source, "is larger than 4 MB", "check that it is the right file");
     std::string plain;  // text pasted from a web page has no-break spaces
     for (const char character : text) {
         if (character == '\xa0' && plain.ends_with('\xc2'))
@@ -38,6 +38,8 @@ YamlSection YamlSection::parse(const std::string& text, const std::string& sourc
     }
     try {
         return {YAML::Load(plain), source, ""};
+    } catch (const YAML::DeepRecursion&) {
+        throw Error(source, "is not valid YAML (it is nested too deeply)", "check that it is the right file");
     } catch (const YAML::Exception& fault) {
         throw Error(fmt::format("{}, line {}", source, fault.mark.line + 1),
                     "is not valid YAML (" + printable(fault.msg) + ")",
@@ -48,7 +50,8 @@ YamlSection YamlSection::parse(const std::string& text, const std::string& sourc
 
 YamlSection::YamlSection(const YAML::Node& node, std::string source, std::string path, int mergeDepth)
     : source_(std::move(source)), path_(std::move(path)), line_(node.Mark().line) {
-    if (!node.IsMap() || node.size() > kMostItems || mergeDepth > kDeepestMerge)
+    if (node.size() > kMostItems) throw error("", "has more than 64 entries", "shorten it");
+    if (!node.IsMap() || mergeDepth > kDeepestMerge)
         throw error("", "is not a set of keys and values", "write it as key: value, as docs/vehicle.md shows");
     std::optional<YamlSection> merged;
     for (const auto& entry : node) {
@@ -122,6 +125,7 @@ std::vector<std::string> YamlSection::texts(const std::string& key) const {
     std::vector<std::string> found;
     for (const YAML::Node& item : items(key)) {
         if (!item.IsScalar()) throw error(key, "is not a list of names", "write it as [one, two]");
+        if (item.Scalar().size() > kLongestName) throw error(key, "has a name longer than 1 KiB", "shorten it");
         found.emplace_back(trimmed(item.Scalar()));
     }
     return found;

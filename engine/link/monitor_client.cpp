@@ -3,9 +3,9 @@
 #include <atomic>
 #include <deque>
 #include <mutex>
-#include <nlohmann/json.hpp>
 
 #include "engine/base/error.hpp"
+#include "engine/io/json.hpp"
 #include "engine/io/text.hpp"
 #include "engine/link/link_age.hpp"
 #include "engine/link/live_pose.hpp"
@@ -205,12 +205,12 @@ private:
     void receive(ByteView message, bool text) {
         bytes_ += message.size();
         try {
-            if (text) return receiveNotice(Json::parse(textOf(message)));
+            if (text) return receiveNotice(parseJson(textOf(message)));
             CdrReader in = CdrReader::packed(message);
             const auto opcode = in.read<std::uint8_t>();
             if (opcode == protocol::kServiceResponse) {
                 const auto response = protocol::ServiceCall::read(in);
-                answer(response.call, Json::parse(textOf(response.payload)));
+                answer(response.call, parseJson(textOf(response.payload)));
             } else if (opcode == protocol::kMessageData) {
                 const std::string_view topic = kTopics.at(in.read<std::uint32_t>());
                 in.take(sizeof(Time));
@@ -232,9 +232,11 @@ private:
         const std::string operation = notice.at("op");
         if (operation == "serverInfo") meet(notice);
         if (operation == "advertise") subscribe(notice.at("channels"));
-        if (operation == "serviceCallFailure") answer(notice.at("callId"), {{"text", notice.value("message", "")}});
+        if (operation == "serviceCallFailure")
+            answer(wholeNumber<std::uint32_t>(notice.at("callId")), {{"text", notice.value("message", "")}});
         if (operation == "advertiseServices") {
-            for (const Json& service : notice.at("services")) services_[service.at("name")] = service.at("id");
+            for (const Json& service : notice.at("services"))
+                services_[service.at("name")] = wholeNumber<std::uint32_t>(service.at("id"));
             update_.state = LinkState::Connected;
             update_.problem.clear();
         }
@@ -275,7 +277,7 @@ private:
             if (const auto found = std::ranges::find(kTopics, channel.at("topic").get<std::string>());
                 found != kTopics.end())
                 subscriptions.push_back(
-                    {{"id", found - kTopics.begin()}, {"channelId", channel.at("id").get<std::uint32_t>()}});
+                    {{"id", found - kTopics.begin()}, {"channelId", wholeNumber<std::uint32_t>(channel.at("id"))}});
         const std::string request = Json{{"op", "subscribe"}, {"subscriptions", subscriptions}}.dump();
         send(Bytes(request.begin(), request.end()), true);
     }

@@ -1,8 +1,7 @@
 #include "engine/link/monitor_peer.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "engine/base/error.hpp"
+#include "engine/io/json.hpp"
 #include "engine/run/commands.hpp"
 
 namespace cairn {
@@ -14,6 +13,10 @@ std::string dump(const Json& json) {
     return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
 
+std::uint32_t idIn(const Json& json) {
+    return wholeNumber<std::uint32_t>(json);
+}
+
 /// What a client wrote may be quoted back, so it is cut short.
 std::string brief(const std::string& text) {
     return text.substr(0, 400);
@@ -22,15 +25,15 @@ std::string brief(const std::string& text) {
 }  // namespace
 
 MonitorPeer::MonitorPeer(MonitorHub& hub, std::shared_ptr<WebSocket> socket) : hub_(hub), socket_(std::move(socket)) {
+    static const std::array kOffers{advertiseFrame(), advertiseServicesFrame()};
     sendText(hub_.serverInfo);
-    sendText(advertiseFrame());
-    sendText(advertiseServicesFrame());
+    for (const std::string& offer : kOffers) sendText(offer);
 }
 
 void MonitorPeer::receive(ByteView message, bool text) {
     if (!messages_.take()) return socket_->close("too many messages");
     try {
-        if (text) return receiveRequest(Json::parse(textOf(message)));
+        if (text) return receiveRequest(parseJson(textOf(message)));
         CdrReader in = CdrReader::packed(message);
         const auto opcode = in.read<std::uint8_t>();
         if (opcode == protocol::kServiceRequest) return call(protocol::ServiceCall::read(in));
@@ -45,16 +48,17 @@ void MonitorPeer::receive(ByteView message, bool text) {
 void MonitorPeer::receiveRequest(const Json& request) {
     const std::string operation = request.at("op");
     if (operation == "subscribe") {
-        for (const Json& entry : request.at("subscriptions")) subscribe(entry.at("id"), entry.at("channelId"));
+        for (const Json& entry : request.at("subscriptions"))
+            subscribe(idIn(entry.at("id")), idIn(entry.at("channelId")));
     } else if (operation == "unsubscribe") {
-        for (const Json& id : request.at("subscriptionIds")) outbox_.unsubscribe(id);
+        for (const Json& id : request.at("subscriptionIds")) outbox_.unsubscribe(idIn(id));
     } else if (operation == "advertise") {
         for (const Json& channel : request.at("channels"))
             if (channel.at("topic") == std::string(kInitialPose.name) && channel.at("encoding") == "cdr")
-                poseChannel_ = channel.at("id").get<std::uint32_t>();
+                poseChannel_ = idIn(channel.at("id"));
     } else if (operation == "unadvertise") {
         for (const Json& id : request.at("channelIds"))
-            if (poseChannel_ == id.get<std::uint32_t>()) poseChannel_.reset();
+            if (poseChannel_ == idIn(id)) poseChannel_.reset();
     } else {
         status(false, "This vehicle does not offer '" + operation + "'.");
     }
@@ -88,7 +92,7 @@ void MonitorPeer::call(const protocol::ServiceCall& call) {
         });
     try {
         if (name == protocol::kHistoryService)
-            respond(call.service, call.call, hub_.history.answer(Json::parse(textOf(call.payload))));
+            respond(call.service, call.call, hub_.history.answer(parseJson(textOf(call.payload))));
         else if (name == protocol::kUploadService)
             upload(protocol::SiteChunk::decode(call.payload), reply);
         else

@@ -1,7 +1,8 @@
 #include "engine/link/track_history.hpp"
 
 #include <bit>
-#include <nlohmann/json.hpp>
+
+#include "engine/io/json.hpp"
 
 namespace cairn {
 namespace {
@@ -16,6 +17,10 @@ constexpr Time kLatest = 4'000'000'000 * kSecond;  // keeps sums of times in ran
 /// To three decimals, which are short in print.
 double rounded(double value) {
     return std::isfinite(value) ? std::round(value * 1000.0) / 1000.0 : 0.0;
+}
+
+Time timeIn(const Json& json) {
+    return std::clamp(wholeNumber<Time>(json), -kLatest, kLatest);
 }
 
 Pose3 poseIn(const Json& row) {
@@ -97,7 +102,7 @@ TrackHistory::Page TrackHistory::read(const Json& answer) {
     Page page;
     for (const Json& row : answer.at("estimates")) {
         Estimate& estimate = page.estimates.emplace_back();
-        estimate.time = row.at(0);
+        estimate.time = timeIn(row.at(0));
         estimate.T_map_body = poseIn(row);
         estimate.covariance(0, 0) = row.at(5);
         estimate.covariance(0, 1) = estimate.covariance(1, 0) = row.at(6);
@@ -105,9 +110,9 @@ TrackHistory::Page TrackHistory::read(const Json& answer) {
         estimate.status = row.at(8) == 0 ? Status::Tracking : row.at(8) == 1 ? Status::Coasting : Status::Lost;
     }
     for (const Json& row : answer.at("reference"))
-        page.reference.push_back({row.at(0), poseIn(row), row.at(5), row.at(6)});
+        page.reference.push_back({timeIn(row.at(0)), poseIn(row), row.at(5), row.at(6)});
     if (const auto next = answer.find("next"); next != answer.end())
-        page.next = Query{next->at("after"), next->at("until"), next->at("spacing")};
+        page.next = Query{timeIn(next->at("after")), timeIn(next->at("until")), timeIn(next->at("spacing"))};
     return page;
 }
 

@@ -1,9 +1,9 @@
 #include "engine/odometry/speed_model.hpp"
 
 #include <algorithm>
-#include <nlohmann/json.hpp>
 
 #include "engine/base/error.hpp"
+#include "engine/io/json.hpp"
 #include "engine/odometry/motion_features.hpp"
 
 namespace cairn {
@@ -37,12 +37,12 @@ bool plausible(const SpeedModel& model) {
 SpeedModel SpeedModel::fromJson(const std::string& text) {
     SpeedModel model;
     try {
-        const auto json = nlohmann::json::parse(text);
-        if (json.at("version").get<int>() > kFormatVersion) {
+        const auto json = parseJson(text);
+        if (wholeNumber<int>(json.at("version")) > kFormatVersion) {
             throw Error("speed model", "it was written by a newer Cairn", "upgrade Cairn, or learn the model again");
         }
         json.at("window_seconds").get_to(model.windowSeconds);
-        json.at("window_samples").get_to(model.windowSamples);
+        model.windowSamples = wholeNumber<std::size_t>(json.at("window_samples"));
         json.at("speed_scale").get_to(model.speedScale);
         json.at("constant").get_to(model.constant);
         json.at("lowest").get_to(model.lowest);

@@ -2,9 +2,8 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
 #include "engine/base/error.hpp"
+#include "engine/io/json.hpp"
 
 namespace cairn {
 namespace {
@@ -41,13 +40,12 @@ CommandText textOf(const OperatorCommand& command) {
 OperatorCommand parseCommand(const CommandText& text) {
     if (text.name == "search") return SearchGlobally{};
     try {
-        const Json json = Json::parse(text.arguments);
+        const Json json = parseJson(text.arguments);
         if (text.name == "set_pose") return claimFrom(json);
         if (text.name == "set_cue") return SwitchCue{json.at("cue"), json.at("on")};
         if (text.name == "set_gnss") return SwitchGnss{json.at("on").get<bool>()};
     } catch (const Json::exception& error) {
-        const std::string cause = error.what();
-        throw Error(text.name, cause.substr(cause.find("] ") + 2), "send the fields that its schema lists");
+        throw Error(text.name, complaintOf(error), "send the fields that its schema lists");
     }
     throw Error(text.name, "is not a command", "use set_pose, search, set_cue or set_gnss");
 }

@@ -1,9 +1,8 @@
 #include "engine/run/summary.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
+#include "engine/io/json.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {
@@ -36,8 +35,8 @@ LocalizerSettings settingsFrom(const Json& json) {
     settings.global = json.at("global");
     if (!json.at("cues").is_null()) settings.cues = json.at("cues").get<std::vector<std::string>>();
     settings.useGnss = json.at("gnss");
-    settings.particles = json.at("particles");
-    settings.seed = json.at("seed");
+    settings.particles = wholeNumber<int>(json.at("particles"));
+    settings.seed = wholeNumber<std::uint64_t>(json.at("seed"));
     return settings;
 }
 
@@ -52,8 +51,12 @@ Json jsonOf(const RunTotals& totals) {
 }
 
 RunTotals totalsFrom(const Json& json) {
-    RunTotals totals{json.at("estimates"), json.at("duration"), json.at("distance"),
-                     json.at("tracking"),  json.at("coasting"), json.at("lost")};
+    RunTotals totals{wholeNumber<std::uint64_t>(json.at("estimates")),
+                     json.at("duration"),
+                     json.at("distance"),
+                     json.at("tracking"),
+                     json.at("coasting"),
+                     json.at("lost")};
     if (!json.at("median_error").is_null()) totals.medianError = json.at("median_error").get<double>();
     return totals;
 }
@@ -108,13 +111,13 @@ RunSummary readRunSummary(const fs::path& folder) {
         throw Error(folder.string(), "is not a run: it holds no summary.json",
                     "name a folder that 'cairn localize' or 'cairn onboard' wrote");
     try {
-        const Json json = Json::parse(readText(file));
-        if (json.at("format").get<int>() > RunSummary::kFormat)
+        const Json json = parseJson<Json>(readText(file));
+        if (wholeNumber<int>(json.at("format")) > RunSummary::kFormat)
             throw Error(file.string(), "was written by a newer Cairn, in format " + json.at("format").dump(),
                         "upgrade Cairn");
         return summaryFrom(json);
     } catch (const Json::exception& error) {
-        throw Error(file.string(), std::string("is damaged (") + error.what() + ")", "make the run again");
+        throw Error(file.string(), "is damaged (" + complaintOf(error) + ")", "make the run again");
     }
 }
 

@@ -2,8 +2,9 @@
 
 #include <fmt/format.h>
 
-#include <nlohmann/json.hpp>
-
+#include "engine/io/json.hpp"
+#include "engine/io/text.hpp"
+#include "engine/io/utf8.hpp"
 #include "engine/site/build.hpp"
 #include "engine/site/sha256.hpp"
 
@@ -13,7 +14,8 @@ namespace {
 using Json = nlohmann::json;
 
 constexpr std::size_t kMaxBands = 64;
-constexpr int kMaxNesting = 16;
+constexpr double kFarthest = 1e9;
+constexpr double kFinestCell = 1e-4;
 
 void require(bool condition, const std::string& complaint) {
     if (!condition) throw std::invalid_argument(complaint);
@@ -65,24 +67,32 @@ std::string textOf(const Manifest& manifest, bool withProvenance) {
     return json.dump(2, ' ', false, Json::error_handler_t::replace) + "\n";
 }
 
+bool isPossible(const Bounds& bounds) {
+    return !bounds.empty() && std::max({-bounds.west, -bounds.south, bounds.east, bounds.north}) < kFarthest;
+}
+
 StoredFile fileFrom(const Json& json) {
-    StoredFile file{json.at("file"), json.at("sha256"), json.at("bytes")};
+    StoredFile file{json.at("file"), json.at("sha256"), wholeNumber<std::uint64_t>(json.at("bytes"))};
     const std::filesystem::path name = file.name;
     const bool inside = name.parent_path() == "layers" || name.parent_path() == "attachments";
-    require(inside && name.has_filename() && name.filename() != "..", "'" + file.name + "' lies outside the site");
+    require(inside && name.has_filename() && name.filename() != ".." && plainText(file.name) == file.name,
+            "'" + printable(file.name) + "' lies outside the site");
     return file;
 }
 
 Placement placementFrom(const Json& json) {
     const Json& offset = json.at("offset");
     Placement placement{fileFrom(json),
-                        {json.at("west"), json.at("north"), json.at("cell"), json.at("columns"), json.at("rows")},
+                        {json.at("west"), json.at("north"), json.at("cell"), wholeNumber<int>(json.at("columns")),
+                         wholeNumber<int>(json.at("rows"))},
                         {offset.at(0).get<double>(), offset.at(1).get<double>(), offset.at(2).get<double>()}};
     if (json.contains("registration_sigma")) placement.registrationSigma = json["registration_sigma"].get<double>();
     const Grid& grid = placement.grid;
-    require(
-        grid.cell > 0.0 && std::min(grid.columns, grid.rows) > 0 && std::max(grid.columns, grid.rows) <= kMaxLayerSide,
-        "a layer's grid is impossible");
+    require(grid.cell >= kFinestCell && std::min(grid.columns, grid.rows) > 0 &&
+                std::max(grid.columns, grid.rows) <= kMaxLayerSide && isPossible(grid.bounds()),
+            "a layer's grid is impossible");
+    require(placement.offset.norm() < kFarthest && placement.registrationSigma.value_or(0.0) >= 0.0,
+            "a layer's alignment is impossible");
     return placement;
 }
 
@@ -102,7 +112,8 @@ LayerRecord layerFrom(const std::string& name, const Json& json) {
 Manifest manifestFrom(const Json& json) {
     const Json& box = json.at("bounds");
     Manifest manifest{json.at("crs"), {box.at(0), box.at(1), box.at(2), box.at(3)}, json.at("vertical_datum")};
-    require(!manifest.bounds.empty(), "its bounds are empty");
+    require(isPossible(manifest.bounds), "its bounds are impossible");
+    require(manifest.crs.ends_with(']'), "its CRS is not WKT");  // other text could be taken for the name of a file
     for (const auto& [name, layer] : json.at("layers").items()) manifest.layers[name] = layerFrom(name, layer);
     for (const auto& [name, file] : json.at("attachments").items()) manifest.attachments[name] = fileFrom(file);
     return manifest;
@@ -115,19 +126,15 @@ Manifest Manifest::parse(const std::string& text, const std::string& site) {
         return Error(site, "its site.json is damaged (" + why + ")", "restore it from a copy, or build the site again");
     };
     try {
-        const Json json = Json::parse(text, [](int depth, Json::parse_event_t, Json&) {
-            if (depth > kMaxNesting) throw std::invalid_argument("it is nested too deeply");
-            return true;
-        });
+        const Json json = parseJson(text);
         require(json.at("format") == "cairn-site", "it is not a Cairn site's");
-        if (const int version = json.at("version"); version > kSiteFormatVersion)
+        if (const int version = wholeNumber<int>(json.at("version")); version > kSiteFormatVersion)
             throw Error(site,
                         fmt::format("has format version {}, and this Cairn reads {}", version, kSiteFormatVersion),
                         "use a newer Cairn");
         return manifestFrom(json);
     } catch (const Json::exception& error) {
-        const std::string why = error.what();
-        throw damaged(why.substr(why.find(' ') + 1, 160));
+        throw damaged(complaintOf(error));
     } catch (const std::invalid_argument& error) {
         throw damaged(error.what());
     }

@@ -1,8 +1,7 @@
 #include "engine/cues/appearance/appearance_model.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "engine/base/error.hpp"
+#include "engine/io/json.hpp"
 
 namespace cairn {
 namespace {
@@ -112,7 +111,7 @@ std::string AppearanceModel::serialise() const {
 
 AppearanceModel AppearanceModel::parse(const std::string& json, const std::string& source) {
     try {
-        const auto stored = nlohmann::json::parse(json);
+        const auto stored = parseJson(json);
         if (stored.at("version").get<double>() > kFormatVersion) {
             throw Error(source, "it was written by a newer Cairn", "upgrade, or run cairn train again");
         }

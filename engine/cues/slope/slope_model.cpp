@@ -1,9 +1,8 @@
 #include "engine/cues/slope/slope_model.hpp"
 
-#include <nlohmann/json.hpp>
-
 #include "engine/base/error.hpp"
 #include "engine/cues/derived_layer.hpp"
+#include "engine/io/json.hpp"
 
 namespace cairn {
 namespace {
@@ -80,7 +79,7 @@ std::string SlopeModel::serialise() const {
 
 SlopeModel SlopeModel::parse(const std::string& json, const std::string& source) {
     try {
-        const auto stored = nlohmann::json::parse(json);
+        const auto stored = parseJson(json);
         if (stored.at("version").get<double>() > kFormatVersion) {
             throw Error(source, "it was written by a newer Cairn", "upgrade, or run cairn train again");
         }

@@ -4,6 +4,7 @@
 
 #include "engine/io/cloud/cloud_formats.hpp"
 #include "engine/io/cloud/point_fields.hpp"
+#include "engine/io/text.hpp"
 
 namespace cairn::cloud {
 namespace {
@@ -63,7 +64,7 @@ std::vector<Column> columnsOf(const InputFile& file, const HeaderLines& lines, E
         const Column column{fieldNamed(names[i]), entry("TYPE", i, "F")[0], lines.count(entry("SIZE", i, "4")),
                             lines.count(entry("COUNT", i, "1"))};
         if (!column.valid() || column.count == 0 || std::string_view("IUF").find(column.kind) == std::string_view::npos)
-            throw file.damaged(fmt::format("its field '{:.20}' has an impossible type", names[i]));
+            throw file.damaged(fmt::format("its field '{}' has an impossible type", printable(names[i])));
         columns.push_back(column);
     }
     return columns;
@@ -90,7 +91,10 @@ std::unique_ptr<CloudReader> openPcd(const std::filesystem::path& path) {
     header.layout = entries["DATA"][0];
     RecordLayout layout;
     layout.columns = columnsOf(file, lines, entries);
-    layout.points = entries.contains("POINTS") ? number("POINTS") : number("WIDTH") * number("HEIGHT");
+    if (entries.contains("POINTS"))
+        layout.points = number("POINTS");
+    else if (__builtin_mul_overflow(number("WIDTH"), number("HEIGHT"), &layout.points))
+        throw file.damaged("has an impossible WIDTH and HEIGHT");
     layout.offset = lines.offset();
     if (header.layout == "binary") {
         layout.coding = RecordLayout::Coding::LittleEndian;

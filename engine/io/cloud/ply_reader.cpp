@@ -5,6 +5,7 @@
 #include "engine/io/cloud/cloud_crs.hpp"
 #include "engine/io/cloud/cloud_formats.hpp"
 #include "engine/io/cloud/point_fields.hpp"
+#include "engine/io/text.hpp"
 
 namespace cairn::cloud {
 namespace {
@@ -24,7 +25,8 @@ Column columnOf(const InputFile& file, std::string_view type, std::string_view n
         {"uint", {'U', 4}},    {"uint32", {'U', 4}}, {"int64", {'I', 8}},  {"uint64", {'U', 8}}, {"float", {'F', 4}},
         {"float32", {'F', 4}}, {"double", {'F', 8}}, {"float64", {'F', 8}}};
     const auto found = kTypes.find(type);
-    if (found == kTypes.end()) throw file.damaged(fmt::format("has a property of the unknown type '{:.20}'", type));
+    if (found == kTypes.end())
+        throw file.damaged(fmt::format("has a property of the unknown type '{}'", printable(type)));
     return {fieldNamed(name), found->second.first, found->second.second};
 }
 
@@ -37,12 +39,13 @@ Coding codingNamed(const InputFile& file, std::string_view name) {
 
 std::vector<Element> readHeader(InputFile& file, HeaderLines& lines, CloudHeader& header) {
     std::vector<Element> elements;
+    std::string wkt;
     for (auto words = lines.next(); words.empty() || words[0] != "end_header"; words = lines.next()) {
         if (words.empty() || lines.offset() > 1U << 20U) throw file.damaged("has a header that does not end");
         if (words.size() < 3) continue;
         if (words[0] == "format") header.layout = words[1];
         if (words[0] == "comment" && words[1] == "crs")
-            declareCrs({std::string(words[2].data(), lines.line().data() + lines.line().size()), "", "", ""}, header);
+            wkt.assign(words[2].data(), lines.line().data() + lines.line().size());
         if (words[0] == "element") {
             elements.push_back({std::string(words[1])});
             elements.back().layout.points = lines.count(words[2]);
@@ -53,6 +56,7 @@ std::vector<Element> readHeader(InputFile& file, HeaderLines& lines, CloudHeader
         else
             elements.back().layout.columns.push_back(columnOf(file, words[1], words[2]));
     }
+    if (!wkt.empty()) declareCrs({wkt, "", "", ""}, header);
     return elements;
 }
 

@@ -88,7 +88,8 @@ private:
                 const std::string_view word = words[std::exchange(at, at + column.count)];
                 if (column.field == Field::None) continue;
                 const std::optional<double> value = parseNumber(word);
-                if (!value) throw file_.damaged(fmt::format("point {} has '{:.20}' for a number", done_ + i + 1, word));
+                if (!value)
+                    throw file_.damaged(fmt::format("point {} has '{}' for a number", done_ + i + 1, printable(word)));
                 const bool whole = column.field == Field::PackedColour && word.find_first_of(".eE") == word.npos;
                 assignColumn(points[i], column, *value, column.kind == 'F' && !whole);
             }
@@ -222,7 +223,7 @@ std::uint64_t HeaderLines::count(std::string_view word) const {
     std::uint64_t value = 0;
     const auto [end, fault] = std::from_chars(word.data(), word.data() + word.size(), value);
     if (fault != std::errc() || end != word.data() + word.size() || value >> 40U != 0)
-        throw file_.damaged(fmt::format("has '{:.20}' for a count in its header", word));
+        throw file_.damaged(fmt::format("has '{}' for a count in its header", printable(word)));
     return value;
 }
 

@@ -7,6 +7,7 @@
 #include <zstd.h>
 
 #include <cerrno>
+#include <new>
 
 #include "engine/base/error.hpp"
 
@@ -17,6 +18,10 @@ constexpr std::uint64_t kLeastRead = std::uint64_t{1} << 14U;
 
 Error readError(const std::filesystem::path& path, const std::string& cause) {
     return {path.string(), "cannot be read (" + cause + ")", "check the file and its disk"};
+}
+
+void requireRecordSize(std::uint64_t bytes) {
+    if (bytes > kMaxRecordBytes) throw MalformedData("it claims to hold more than 1 GiB");
 }
 
 std::size_t unpackLz4(ByteView packed, std::span<std::uint8_t> out) {
@@ -52,12 +57,20 @@ std::size_t unpackBzip2(ByteView packed, std::span<std::uint8_t> out) {
 
 }  // namespace
 
+void requireLikelyRatio(std::uint64_t packedBytes, std::uint64_t unpackedBytes) {
+    constexpr std::uint64_t kAtAnyRatio = std::uint64_t{64} << 20U;  // a blank image or grid packs to almost nothing
+    constexpr std::uint64_t kHighestRatio = 10'000;
+    if (unpackedBytes > kAtAnyRatio + kHighestRatio * packedBytes)
+        throw MalformedData("it unpacks to more than 10,000 times its size");
+}
+
 std::span<std::uint8_t> ScratchBuffer::reserve(std::uint64_t count) {
-    if (count > kMaxRecordBytes) throw MalformedData("it claims to hold over 1 GB");
+    requireRecordSize(count);
     if (count > capacity_ || !bytes_) {
         bytes_.reset();
         capacity_ = count + count / 8 + 1;
-        bytes_ = std::make_unique_for_overwrite<std::uint8_t[]>(capacity_);
+        bytes_.reset(new (std::nothrow) std::uint8_t[capacity_]);
+        if (!bytes_) throw MalformedData("it claims to hold more than the memory can");
     }
     return {bytes_.get(), count};
 }
@@ -101,6 +114,9 @@ bool Decompressor::knows(std::string_view method) {
 ByteView Decompressor::unpack(std::string_view method, ByteView packed, std::uint64_t size) {
     if (method.empty() || method == "none") return packed;
     if (!knows(method)) throw MalformedData("its compression is not zstd, lz4 or bz2");
+    requireRecordSize(size);
+    requireLikelyRatio(packedBytes_ += packed.size(), unpackedBytes_ + size);
+    unpackedBytes_ += size;
     const std::span<std::uint8_t> out = buffer_.reserve(size);
     if (method == "zstd") return out.first(unpackZstd(packed, out));
     return out.first(method == "lz4" ? unpackLz4(packed, out) : unpackBzip2(packed, out));

@@ -12,6 +12,11 @@ namespace cairn {
 /// No record, nor any chunk once unpacked, may be larger.
 inline constexpr std::size_t kMaxRecordBytes = std::size_t{1} << 30U;
 
+inline constexpr std::string_view kZstdMagic = "\x28\xb5\x2f\xfd";
+
+/// Bounds the time and memory that a small file can cost. Both counts are of all that a recording has unpacked so far.
+void requireLikelyRatio(std::uint64_t packedBytes, std::uint64_t unpackedBytes);
+
 /// Memory that is reused and never cleared, so that a false size costs nothing until it is filled.
 class ScratchBuffer {
 public:
@@ -62,6 +67,8 @@ private:
 
     ScratchBuffer buffer_;
     ZSTD_DCtx_s* zstd_ = nullptr;
+    std::uint64_t packedBytes_ = 0;
+    std::uint64_t unpackedBytes_ = 0;
 };
 
 }  // namespace cairn

@@ -66,7 +66,9 @@ private:
     std::optional<RawMessage> stepInChunk() {
         const RecordHeader header = readRecordHeader(chunk_);
         if (header.opcode == Opcode{0}) throw MalformedData("a record has no type");
-        return interpret(header.opcode, chunk_.take(header.length));
+        const ByteView content = chunk_.take(header.length);
+        // The format keeps metadata out of chunks, from which it could pile up in memory far beyond the file's size.
+        return header.opcode == Opcode::Metadata ? std::nullopt : interpret(header.opcode, content);
     }
 
     std::optional<RawMessage> stepInFile() {
@@ -122,14 +124,14 @@ private:
         if (opcode == Opcode::Message) return readMessage(fields);
         if (opcode == Opcode::Schema) {
             const auto id = fields.read<std::uint16_t>();
-            schemas_.try_emplace(id, fields.string());
+            schemas_.try_emplace(id, storedName(fields.string()));
         } else if (opcode == Opcode::Channel) {
             const auto [id, schema] = fields.array<std::uint16_t, 2>();
             const std::string_view topic = fields.string();
             const auto type = schemas_.find(schema);
             // Its schema may have been in a damaged chunk, or be left out of the summary.
             if (schema == 0 || type != schemas_.end())
-                channels_.try_emplace(id, topic, schema == 0 ? std::string() : type->second, fields.string(), filter_);
+                addChannel(channels_, id, topic, schema == 0 ? std::string() : type->second, fields.string(), filter_);
         } else if (opcode == Opcode::Metadata) {
             auto& values = metadata_[std::string(fields.string())];
             for (CdrReader entries = CdrReader::packed(fields.blob()); entries.remaining() > 0;) {

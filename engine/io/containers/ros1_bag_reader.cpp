@@ -130,7 +130,7 @@ private:
     std::optional<RawMessage> interpret(const Fields& header, ByteView data) {
         const auto id = header.number<std::uint32_t>("conn");
         if (Op{header.number<std::uint8_t>("op")} == Op::Connection) {
-            channels_.try_emplace(id, header.text("topic"), Fields(data).text("type"), "ros1", filter_);
+            addChannel(channels_, id, header.text("topic"), Fields(data).text("type"), "ros1", filter_);
             return std::nullopt;
         }
         const auto [seconds, nanoseconds] = CdrReader::packed(bytesOf(header.text("time"))).array<std::uint32_t, 2>();

@@ -61,10 +61,7 @@ public:
         sqlite3_db_config(opened, SQLITE_DBCONFIG_TRUSTED_SCHEMA, 0, nullptr);
         sqlite3_db_config(opened, SQLITE_DBCONFIG_WRITABLE_SCHEMA, 1, nullptr);
 
-        const Statement topics = prepare("SELECT id, name, type, serialization_format FROM topics");
-        while (sqlite3_step(topics.get()) == SQLITE_ROW)
-            channels_.try_emplace(sqlite3_column_int64(topics.get(), 0), textOf(column(topics, 1)),
-                                  textOf(column(topics, 2)), textOf(column(topics, 3)), filter_);
+        readTopics();
         const Statement last = prepare("SELECT max(rowid) FROM messages");
         if (sqlite3_step(last.get()) == SQLITE_ROW) rows_ = sqlite3_column_double(last.get(), 0);
         messages_ = prepare("SELECT topic_id, timestamp, data FROM messages ORDER BY rowid");
@@ -94,6 +91,18 @@ public:
     std::vector<TopicInfo> topics() const override { return topicsOf(channels_); }
 
 private:
+    void readTopics() {
+        const Statement topics = prepare("SELECT id, name, type, serialization_format FROM topics");
+        try {
+            while (sqlite3_step(topics.get()) == SQLITE_ROW)
+                addChannel(channels_, sqlite3_column_int64(topics.get(), 0), textOf(column(topics, 1)),
+                           textOf(column(topics, 2)), textOf(column(topics, 3)), filter_);
+        } catch (const MalformedData& fault) {
+            throw Error(path_.string(), std::string("is damaged (") + fault.what() + ")",
+                        "use another copy of the log");
+        }
+    }
+
     Statement prepare(const char* sql) {
         sqlite3_stmt* statement = nullptr;
         if (sqlite3_prepare_v2(database_.get(), sql, -1, &statement, nullptr) != SQLITE_OK)

@@ -4,9 +4,9 @@
 
 #include <cinttypes>
 #include <cstdio>
-#include <nlohmann/json.hpp>
 
 #include "engine/io/cloud/input_file.hpp"
+#include "engine/io/json.hpp"
 
 namespace cairn {
 namespace {
@@ -88,7 +88,7 @@ std::optional<StoredCloudInfo> storedCloudInfo(const Site& site) {
     if (!text) return std::nullopt;
     StoredCloudInfo info;
     try {
-        const nlohmann::json index = nlohmann::json::parse(*text);
+        const nlohmann::json index = parseJson(*text);
         if (index.at("version") > kVersion)
             throw Error(site.path().string(), "its stored cloud was written by a newer Cairn", "upgrade Cairn");
         const auto edges = index.at("bounds").get<std::array<double, 4>>();
@@ -96,7 +96,7 @@ std::optional<StoredCloudInfo> storedCloudInfo(const Site& site) {
                 .voxel = index.at("voxel"),
                 .tile = index.at("tile"),
                 .groundDensity = index.at("ground_density"),
-                .voxels = index.at("voxels"),
+                .voxels = wholeNumber<std::uint64_t>(index.at("voxels")),
                 .bounds = {edges[0], edges[1], edges[2], edges[3]}};
     } catch (const nlohmann::json::exception&) {
         throw damaged(site);
