@@ -27,6 +27,7 @@ endif()
 add_subdirectory(peers)
 add_subdirectory(embedding)
 add_subdirectory(bench)
+add_subdirectory(fuzz)
 
 add_test(NAME proving_ground COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn>)
 set_tests_properties(proving_ground PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
