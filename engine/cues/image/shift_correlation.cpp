@@ -24,16 +24,22 @@ std::size_t roundedUp(std::size_t count, std::size_t multiple) {
     return (count + multiple - 1) / multiple * multiple;
 }
 
-/// Matrices of one size, side by side, so that one product transforms them all. Zeros pad them to whole blocks.
+/// Matrices of one size, side by side, so that one product transforms them all. They are padded to whole blocks.
 class Panels {
 public:
-    Panels(std::size_t count, std::size_t rows, std::size_t columns)
-        : width_(roundedUp(columns, hn::Lanes(FloatTag()))),
-          stride_(roundedUp(count * width_, 2 * hn::Lanes(FloatTag()))),
-          values_(hwy::AllocateAligned<float>((rows + kBlockRows) * stride_)) {
-        if (!values_) throw std::bad_alloc();
-        std::fill_n(values_.get(), (rows + kBlockRows) * stride_, 0.0F);
+    /// Leaves what was there; the padding reaches no result.
+    void resize(std::size_t count, std::size_t rows, std::size_t columns) {
+        width_ = roundedUp(columns, hn::Lanes(FloatTag()));
+        stride_ = roundedUp(count * width_, 2 * hn::Lanes(FloatTag()));
+        size_ = (rows + kBlockRows) * stride_;
+        if (size_ <= capacity_) return;
+        auto larger = hwy::AllocateAligned<float>(size_);
+        if (!larger) throw std::bad_alloc();
+        values_ = std::move(larger);
+        capacity_ = size_;
+        zero();
     }
+    void zero() { std::fill_n(values_.get(), size_, 0.0F); }
 
     std::size_t stride() const { return stride_; }
     float* row(std::size_t number, std::size_t panel = 0) { return &values_[number * stride_ + panel * width_]; }
@@ -42,8 +48,10 @@ public:
     }
 
 private:
-    std::size_t width_;
-    std::size_t stride_;
+    std::size_t width_ = 0;
+    std::size_t stride_ = 0;
+    std::size_t size_ = 0;
+    std::size_t capacity_ = 0;
     hwy::AlignedFreeUniquePtr<float[]> values_;
 };
 
@@ -67,11 +75,14 @@ struct TwoVectors {
 /// The Fourier transform of real columns, as a matrix. Rows 2k and 2k + 1 of a spectrum are frequency k.
 class ColumnTransform {
 public:
-    explicit ColumnTransform(std::size_t length) : length_(length), waves_(1, spectrumRows(), length + kBlockRows) {
+    void resize(std::size_t length) {
+        if (length == length_) return;
+        waves_.resize(1, length + 2, length + kBlockRows);
         std::vector<std::complex<float>> roots(length);
         const std::complex<double> step = std::polar(1.0, 2.0 * kPi / static_cast<double>(length));
         std::complex<double> root = 1.0;
         for (std::complex<float>& each : roots) each = std::exchange(root, root * step);
+        length_ = length;
         for (std::size_t k = 0; k < frequencies(); ++k) {
             float* const cosines = waves_.row(2 * k);
             float* const sines = waves_.row(2 * k + 1);
@@ -117,7 +128,7 @@ private:
         }
     }
 
-    std::size_t length_;
+    std::size_t length_ = 0;
     Panels waves_;
 };
 
@@ -146,9 +157,9 @@ struct ComplexSum {
     }
 };
 
-Panels slideAlongRows(const ColumnTransform& transform, const Panels& image, const Panels& taps, std::size_t tapColumns,
-                      std::size_t shifts) {
-    Panels sums(3, transform.spectrumRows(), shifts);
+void slideAlongRows(const ColumnTransform& transform, const Panels& image, const Panels& taps, std::size_t tapColumns,
+                    std::size_t shifts, Panels& sums) {
+    sums.resize(3, transform.spectrumRows(), shifts);
     for (std::size_t k = 0; k < transform.frequencies(); ++k) {
         const float* const values = taps.row(2 * k, kWeightedValues);
         const float* const weights = taps.row(2 * k, kWeights);
@@ -166,17 +177,13 @@ Panels slideAlongRows(const ColumnTransform& transform, const Panels& image, con
             square.store(transform.gain(k), sums.row(2 * k, kSquare) + shift, sums.stride());
         }
     }
-    return sums;
 }
 
-struct ImageSpectrum {
-    Panels panels;
-    float largest;  // of the image's magnitudes
-};
-
-ImageSpectrum spectrumOf(const ColumnTransform& transform, const Raster& image, std::size_t rows, std::size_t columns) {
+/// Returns the largest magnitude.
+float layOut(const Raster& image, std::size_t rows, std::size_t columns, Panels& pixels) {
     const FloatTag d;
-    Panels pixels(2, rows, columns);
+    pixels.resize(2, rows, columns);
+    pixels.zero();
     Floats largest = all(0.0F);
     for (std::size_t row = 0; row < rows; ++row) {
         std::copy_n(&image.values[image.grid.index(0, static_cast<int>(row))], columns, pixels.row(row, kPlain));
@@ -186,22 +193,18 @@ ImageSpectrum spectrumOf(const ColumnTransform& transform, const Raster& image, 
             largest = hn::Max(largest, hn::Abs(value));
         }
     }
-    ImageSpectrum spectrum{Panels(2, transform.spectrumRows(), columns), hn::GetLane(hn::MaxOfLanes(d, largest))};
-    transform.forward(pixels, rows, spectrum.panels);
-    return spectrum;
+    return hn::GetLane(hn::MaxOfLanes(d, largest));
 }
 
-Panels spectrumOf(const ColumnTransform& transform, const Template& samples, std::size_t rows, std::size_t columns) {
-    Panels pixels(2, rows, columns);
+void layOut(const Template& samples, std::size_t rows, std::size_t columns, Panels& pixels) {
+    pixels.resize(2, rows, columns);
+    pixels.zero();
     for (std::size_t i = 0; i < samples.x.size(); ++i) {
         const auto row = static_cast<std::size_t>(static_cast<int>(samples.y[i]));
         const auto column = static_cast<int>(samples.x[i]);
         pixels.row(row, kWeightedValues)[column] += samples.weight[i] * samples.value[i];
         pixels.row(row, kWeights)[column] += samples.weight[i];
     }
-    Panels spectrum(2, transform.spectrumRows(), columns);
-    transform.forward(pixels, rows, spectrum);
-    return spectrum;
 }
 
 void normaliseRow(const Panels& sums, std::size_t row, float leastVariance, float largest, std::span<float> result) {
@@ -218,6 +221,16 @@ void normaliseRow(const Panels& sums, std::size_t row, float leastVariance, floa
     }
 }
 
+/// A megabyte at the widest search. Fresh pages for each call would take a fifth of its time.
+struct Workspace {
+    ColumnTransform transform;
+    Panels pixels;
+    Panels imageSpectrum;
+    Panels tapSpectrum;
+    Panels sumSpectrum;
+    Panels sums;
+};
+
 }  // namespace
 
 void correlateLanes(const Template& samples, const Raster& image, float leastVariance, std::size_t columns,
@@ -227,14 +240,25 @@ void correlateLanes(const Template& samples, const Raster& image, float leastVar
     };
     const std::size_t tapColumns = extent(samples.x);
     const std::size_t tapRows = extent(samples.y);
-    const ColumnTransform transform(rows + tapRows - 1);
-    const ImageSpectrum spectrum = spectrumOf(transform, image, rows + tapRows - 1, columns + tapColumns - 1);
-    const Panels taps = spectrumOf(transform, samples, tapRows, tapColumns);
+    const std::size_t imageColumns = columns + tapColumns - 1;
+    const std::size_t imageRows = rows + tapRows - 1;
+    thread_local Workspace workspace;
+    auto& [transform, pixels, imageSpectrum, tapSpectrum, sumSpectrum, sums] = workspace;
+    transform.resize(imageRows);
 
-    Panels sums(3, rows, columns);
-    transform.backward(slideAlongRows(transform, spectrum.panels, taps, tapColumns, columns), sums, rows);
+    const float largest = layOut(image, imageRows, imageColumns, pixels);
+    imageSpectrum.resize(2, transform.spectrumRows(), imageColumns);
+    transform.forward(pixels, imageRows, imageSpectrum);
+
+    layOut(samples, tapRows, tapColumns, pixels);
+    tapSpectrum.resize(2, transform.spectrumRows(), tapColumns);
+    transform.forward(pixels, tapRows, tapSpectrum);
+
+    slideAlongRows(transform, imageSpectrum, tapSpectrum, tapColumns, columns, sumSpectrum);
+    sums.resize(3, rows, columns);
+    transform.backward(sumSpectrum, sums, rows);
     for (std::size_t row = 0; row < rows; ++row)
-        normaliseRow(sums, row, leastVariance, spectrum.largest, result.subspan(row * columns, columns));
+        normaliseRow(sums, row, leastVariance, largest, result.subspan(row * columns, columns));
 }
 
 }  // namespace cairn::HWY_NAMESPACE
