@@ -26,3 +26,9 @@ foreach(library IN ITEMS
 endforeach()
 target_link_libraries(cairn_dependencies INTERFACE
     PkgConfig::CAIRN_LIBRARIES TBB::tbb OpenSSL::SSL Boost::headers CycloneDDS::ddsc Threads::Threads ${CMAKE_DL_LIBS})
+
+# The kernels keep vectors in structs, which SVE's cannot be in. Every 64-bit ARM processor has NEON.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64)$")
+    target_compile_definitions(cairn_dependencies INTERFACE
+        "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()
