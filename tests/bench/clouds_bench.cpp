@@ -3,10 +3,9 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#include <ctime>
-
 #include "engine/io/cloud/cloud_writer.hpp"
 #include "engine/site/build.hpp"
+#include "tests/bench/table.hpp"
 #include "tests/support/rolling_ground.hpp"
 
 namespace {
@@ -15,8 +14,8 @@ using namespace cairn;
 namespace fs = std::filesystem;
 using Ground = test::RollingGround;
 
-/// `ratio` is the plain search's CPU time over Fast-SVE's. As in the paper, each search sets out from the stance of a
-/// moment before, here 0.1 m back. Errors are RMS against the closed-form fit to the surface that was sampled.
+/// As in the paper, each search sets out from the stance of a moment before, here 0.1 m back. Errors are RMS against
+/// the closed-form fit to the surface that was sampled.
 void sveOnCloud(benchmark::State& state, double spacing) {
     const WheelGeometry wheels{.radius = 0.3, .width = 0.25, .track = 1.2, .base = 1.0, .effectiveTrack = {}};
     const ContactCloud cloud(Ground::kOrigin, Ground::points(spacing), spacing);
@@ -26,25 +25,32 @@ void sveOnCloud(benchmark::State& state, double spacing) {
     std::vector<Stance> starts;
     for (const Pose2& pose : poses) starts.push_back(fitWheels(raster, wheels, pose * Pose2{-0.1, 0.0, 0.0}));
 
-    for ([[maybe_unused]] auto iteration : state)
-        for (const auto& [name, search] : {std::pair(std::string("fast"), &fastSve), {"plain", &plainSve}}) {
-            std::vector<std::optional<Stance>> found(poses.size());
-            const std::clock_t start = std::clock();
-            for (std::size_t i = 0; i < poses.size(); ++i) found[i] = search(cloud, wheels, poses[i], {}, starts[i]);
-            state.counters[name + "_us"] = 1e6 * static_cast<double>(std::clock() - start) / CLOCKS_PER_SEC / count;
+    struct Outcome {
+        double seconds;
+        Vec3 error;  // metres of height, and degrees of roll and pitch
 
-            Vec3 squares = Vec3::Zero();
-            for (std::size_t i = 0; i < poses.size(); ++i)
-                squares +=
-                    test::stanceError(found[i].value_or(Stance{}), fitWheels(raster, wheels, poses[i])).cwiseAbs2();
-            const Vec3 rms = (squares / count).cwiseSqrt();
-            state.counters[name + "_mm"] = 1e3 * rms[0];
-            state.counters[name + "_roll_deg"] = rms[1];
-            state.counters[name + "_pitch_deg"] = rms[2];
-            if (!(rms[0] < 0.01 && rms.tail<2>().norm() < 0.5))
-                state.SkipWithError("a search disagrees with the raster fit");
-        }
-    state.counters["ratio"] = state.counters["plain_us"] / state.counters["fast_us"];
+        bool agrees() const { return error[0] < 0.01 && error.tail<2>().norm() < 0.5; }
+        std::string text() const { return fmt::format("{:.1f} mm, {:.2f}°", 1e3 * error[0], error.tail<2>().norm()); }
+    };
+    const auto outcomeOf = [&](decltype(&fastSve) search) {
+        std::vector<std::optional<Stance>> found(poses.size());
+        const auto searchAll = [&] {
+            for (std::size_t i = 0; i < poses.size(); ++i) found[i] = search(cloud, wheels, poses[i], {}, starts[i]);
+        };
+        const double seconds = bench::secondsOf(searchAll, 0.2);
+        Vec3 squares = Vec3::Zero();
+        for (std::size_t i = 0; i < poses.size(); ++i)
+            squares += test::stanceError(found[i].value_or(Stance{}), fitWheels(raster, wheels, poses[i])).cwiseAbs2();
+        return Outcome{seconds / count, (squares / count).cwiseSqrt()};
+    };
+    for ([[maybe_unused]] auto iteration : state) {
+        const Outcome fast = outcomeOf(fastSve);
+        const Outcome plain = outcomeOf(plainSve);
+        const bench::Race times{fast.seconds, plain.seconds};
+        bench::Row{fmt::format("Fast-SVE, points {} m apart", spacing), "The plain search", "10×"}.report(
+            state, fmt::format("{}; {} against {}", bench::speedUpText(times), fast.text(), plain.text()),
+            times.speedUp() >= 10.0, fast.agrees() && plain.agrees());
+    }
 }
 
 /// Classified, coloured points at 20 to the square metre, a fifth of them on vegetation.

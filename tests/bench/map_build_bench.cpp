@@ -6,7 +6,6 @@
 #include <unistd.h>
 
 #include <fmt/format.h>
-#include <ctime>
 #include <fstream>
 
 #include "engine/base/parallel.hpp"
@@ -15,10 +14,12 @@
 #include "engine/site/build.hpp"
 #include "engine/site/geotiff.hpp"
 #include "engine/site/tiles.hpp"
+#include "tests/bench/table.hpp"
 
 namespace {
 
 using namespace cairn;
+using bench::cpuSeconds;
 namespace fs = std::filesystem;
 
 /// An image and a DEM in UTM zone 32, near its eastern edge; the folder goes with this object.
@@ -92,11 +93,6 @@ double meanDifference(const Layer& ours, const Dataset& theirs) {
     return (Eigen::ArrayXf::Map(own.values.data(), other.size()) - other).abs().mean();
 }
 
-double cpuSeconds() {
-    return static_cast<double>(std::clock()) / CLOCKS_PER_SEC;
-}
-
-/// The ratio is ours over the peer's.
 void mapBuild(benchmark::State& state, const std::string& crs, bool resampled) {
     const auto oneThread = limitThreads(1);
     const Sources sources(4000);
@@ -110,11 +106,11 @@ void mapBuild(benchmark::State& state, const std::string& crs, bool resampled) {
             warpWithGdal(sources.image, sources.folder / "a.tif", crs, image.info().grid, true, resampled);
         const Dataset peerGround =
             warpWithGdal(sources.dem, sources.folder / "b.tif", crs, ground.info().grid, false, resampled);
-        state.counters["ours_s"] = built - start;
-        state.counters["peer_s"] = cpuSeconds() - built;
-        state.counters["ratio"] = state.counters["ours_s"] / state.counters["peer_s"];
-        if (!(meanDifference(image, peerImage) < 0.5 && meanDifference(ground, peerGround) < 0.01))
-            state.SkipWithError("the layers differ from gdalwarp's");
+        const bench::Race times{built - start, cpuSeconds() - built};
+        bench::Row{resampled ? "`map build`, reprojected" : "`map build`, same CRS", "`gdalwarp` and `gdaladdo`",
+                   "0.83× (1.2 times as long)"}
+            .report(state, bench::speedUpText(times), times.ours <= 1.2 * times.peer,
+                    meanDifference(image, peerImage) < 0.5 && meanDifference(ground, peerGround) < 0.01);
     }
 }
 

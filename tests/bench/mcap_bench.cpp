@@ -2,15 +2,14 @@
 #include <unistd.h>
 #include <zstd.h>
 
-#include <ctime>
-
 #include "engine/base/random.hpp"
 #include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/mcap_format.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/ros_messages.hpp"
+#include "tests/bench/table.hpp"
 
-// Reading a zstd MCAP against decompressing its chunks alone. `ratio` is our time over the baseline's.
+// Reading a zstd MCAP against decompressing its chunks alone.
 namespace {
 
 using namespace cairn;
@@ -99,32 +98,22 @@ std::uint64_t readMeasurements(const fs::path& path) {
     return count;
 }
 
-void compare(benchmark::State& state, std::uint64_t (*read)(const fs::path&), std::uint64_t expected) {
-    double ours = 0.0;
-    double baseline = 0.0;
-    for ([[maybe_unused]] const auto iteration : state) {
-        const std::clock_t start = std::clock();
-        benchmark::DoNotOptimize(decompressChunks(recording()));
-        const std::clock_t middle = std::clock();
-        if (read(recording()) != expected) state.SkipWithError("the reader and the baseline disagree");
-        ours += static_cast<double>(std::clock() - middle);
-        baseline += static_cast<double>(middle - start);
-    }
-    state.counters["ratio"] = ours / baseline;
-    state.counters["MB_per_s"] = static_cast<double>(fs::file_size(recording())) *
-                                 static_cast<double>(state.iterations()) / 1e6 / (ours / CLOCKS_PER_SEC);
-}
-
+/// Decoding the messages into measurements is more than the baseline does, and is given beside it.
 void mcapRead(benchmark::State& state) {
-    compare(state, readMessages, decompressChunks(recording()));
+    const fs::path& path = recording();
+    std::uint64_t unpacked = 0;
+    std::uint64_t read = 0;
+    std::uint64_t decoded = 0;
+    const auto baseline = [&] { unpacked = decompressChunks(path); };
+    for ([[maybe_unused]] const auto iteration : state) {
+        const bench::Race reading = bench::race([&] { read = readMessages(path); }, baseline);
+        const bench::Race decoding = bench::race([&] { decoded = readMeasurements(path); }, baseline);
+        bench::Row{"Reading a zstd MCAP", "Decompressing its chunks", "0.67× (1.5 times as long)"}.report(
+            state, fmt::format("{}; {:.2f}× with decoding", bench::speedUpText(reading), decoding.speedUp()),
+            reading.ours <= 1.5 * reading.peer, read == unpacked && decoded == 12'000 + 6'000 + 1'200);
+    }
 }
 
-void mcapReadAndDecode(benchmark::State& state) {
-    recording();
-    compare(state, readMeasurements, 12'000 + 6'000 + 1'200);
-}
-
-BENCHMARK(mcapRead)->Iterations(5)->Unit(benchmark::kMillisecond);
-BENCHMARK(mcapReadAndDecode)->Iterations(5)->Unit(benchmark::kMillisecond);
+BENCHMARK(mcapRead)->Iterations(1)->Unit(benchmark::kMillisecond);
 
 }  // namespace
