@@ -35,7 +35,8 @@ struct Replay : Cost {
 
     /// Keeps the least time and the most memory.
     void addRound(const Replay& round) {
-        *this = {{std::min(wall, round.wall), std::min(cpu, round.cpu), std::max(mebibytes, round.mebibytes)}, round.totals};
+        *this = {{std::min(wall, round.wall), std::min(cpu, round.cpu), std::max(mebibytes, round.mebibytes)},
+                 round.totals};
     }
 };
 
