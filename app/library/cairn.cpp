@@ -5,6 +5,7 @@
 #include "engine/base/version.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
+#include "engine/run/localize.hpp"
 
 namespace cairn::library {
 
@@ -19,14 +20,18 @@ auto guarded(const Work& work) {
 }
 
 /// The engine's localiser. Its results wait here until it is between steps, where a callback can do it no harm.
-class Relay : private LocalizerSink {
+class Relay final : private LocalizerSink {
 public:
     Relay(const v1::Options& options, Vehicle described, v1::Callbacks callbacks)
         : vehicle(std::move(described)),
           site(options.site.empty() ? std::nullopt : std::optional(Site::open(options.site))),
           callbacks_(std::move(callbacks)),
           threads_(limitThreads(options.threads)),
-          localizer_(site, vehicle, toEngine(options, site), *this) {}
+          localizer_(site, vehicle, toEngine(options, site), *this) {
+        if (lacksMounts(vehicle))
+            onEvent(
+                {0, Severity::Warning, "sensor", "a sensor has no mount, so it is taken to sit at the body origin"});
+    }
 
     template <typename Make>
     void add(const Make& measurement) {

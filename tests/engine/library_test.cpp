@@ -174,6 +174,16 @@ private Q_SLOTS:
         QVERIFY(std::ranges::count(events, "status") > 0);
     }
 
+    void aMissingMountIsReported() {
+        const test::Scratch scratch;
+        const auto vehicle =
+            scratch.write("v.yaml", "{wheels: {radius: 0.3, track: 1}, sensors: {imus: [{topic: /i}]}}");
+        std::string said;
+        v1::Localizer localizer({.vehicle = vehicle}, {.onEvent = [&](const v1::Event& event) { said += event.text; }});
+        localizer.add(v1::WheelSample{});
+        VERIFY_CONTAINS(said, "no mount");
+    }
+
     void everyRefusalIsOneTypeOfError() {
         const auto opening = [](const std::function<void(v1::Options&)>& change) {
             v1::Options options = optionsOfDrive();
