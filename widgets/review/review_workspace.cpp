@@ -40,9 +40,13 @@ std::vector<TrackOverlay::Point> lineOf(const Track& track, const QColor& colour
     return points;
 }
 
-/// Reaches a round figure that all but the worst moments stay below. A good run does not reach red.
-ColourScale scaleFor(std::vector<double> metres) {
-    std::erase_if(metres, [](double value) { return !std::isfinite(value); });
+/// Reaches a round figure that all but the worst moments, and those while lost, stay below. A good run does not reach
+/// red.
+ColourScale scaleFor(const std::vector<double>& all, const std::vector<Estimate>& estimates) {
+    std::vector<double> metres;
+    for (std::size_t i = 0; i < all.size(); ++i) {
+        if (std::isfinite(all[i]) && estimates[i].status != Status::Lost) metres.push_back(all[i]);
+    }
     const double high = metres.empty() ? 1.0 : quantile(std::move(metres), 0.95);
     return {Ramp::Diverging, 0.0, roundStep(std::max(high, 2.0)), "m"};
 }
@@ -124,7 +128,7 @@ void ReviewWorkspace::colourTrack() {
     } else if (panel_->coloursByError()) {
         std::vector<double> metres;
         for (const EstimateError& error : run_->errors) metres.push_back(run_->evaluation ? error.error : error.bound);
-        const ColourScale scale = scaleFor(metres);
+        const ColourScale scale = scaleFor(metres, run_->run.estimates());
         const double step = scale.high / 16.0;  // few colours make long strokes, which draw faster
         for (std::size_t i = 0; i < points.size(); ++i) {
             points[i].colour =
