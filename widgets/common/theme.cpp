@@ -51,7 +51,8 @@ public:
     StudioStyle() : QProxyStyle("Fusion") {}
 
     /// Qt's own icons on dialog buttons are drawn for a light window.
-    int styleHint(StyleHint hint, const QStyleOption* option, const QWidget* widget, QStyleHintReturn* data) const override {
+    int styleHint(StyleHint hint, const QStyleOption* option, const QWidget* widget,
+                  QStyleHintReturn* data) const override {
         return hint == SH_DialogButtonBox_ButtonsHaveIcons ? 0 : QProxyStyle::styleHint(hint, option, widget, data);
     }
 
