@@ -8,6 +8,7 @@
 
 #include "engine/run/results.hpp"
 #include "engine/run/segments.hpp"
+#include "engine/run/tally.hpp"
 
 namespace cairn {
 namespace {
@@ -128,19 +129,10 @@ struct Run::State {
 
     /// A run that was cut short never wrote its totals.
     void recount() {
-        RunTotals& totals = summary.totals;
-        totals = {.estimates = estimates.size()};
-        if (estimates.empty()) return;
-        totals.duration = toSeconds(estimates.back().time - estimates.front().time);
-        totals.distance = estimates.back().local.travelled;
-        const auto share = [&](Status status) {
-            return static_cast<double>(std::ranges::count(estimates, status, &Estimate::status)) /
-                   static_cast<double>(estimates.size());
-        };
-        totals.tracking = share(Status::Tracking);
-        totals.coasting = share(Status::Coasting);
-        totals.lost = share(Status::Lost);
-        if (!reference.empty()) totals.medianError = reference.back().medianError;
+        RunTally tally;
+        for (const Estimate& estimate : estimates) tally.add(estimate);
+        if (!reference.empty()) tally.add(reference.back());
+        summary.totals = tally.totals();
     }
 };
 

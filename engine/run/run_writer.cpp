@@ -24,14 +24,7 @@ void RunWriter::write(std::string_view topic, const Result& result) {
 }
 
 void RunWriter::onEstimate(const Estimate& estimate) {
-    ++summary_.totals.estimates;
-    ++statusCounts_.at(static_cast<std::size_t>(estimate.status));
-    summary_.totals.distance = estimate.local.travelled;
-    // A step of the clock adds nothing to the duration.
-    if (latest_ && estimate.time > *latest_ && estimate.time - *latest_ < 60 * kSecond)
-        duration_ += estimate.time - *latest_;
-    latest_ = estimate.time;
-
+    tally_.add(estimate);
     track_.add(estimate);
     write(kEstimateTopic, estimate);
     track_.writeWhenFull();
@@ -55,7 +48,7 @@ void RunWriter::onHealth(const Health& health) {
 
 void RunWriter::onReference(const ReferencePose& reference) {
     if (summary_.reference == ReferenceKind::None) summary_.reference = ReferenceKind::Gnss;
-    summary_.totals.medianError = reference.medianError;
+    tally_.add(reference);
     write(kReferenceTopic, reference);
 }
 
@@ -65,16 +58,8 @@ void RunWriter::flush() {
 }
 
 RunSummary RunWriter::finish() {
-    RunTotals& totals = summary_.totals;
-    const auto share = [&](Status status) {
-        return static_cast<double>(statusCounts_.at(static_cast<std::size_t>(status))) /
-               static_cast<double>(std::max<std::uint64_t>(totals.estimates, 1));
-    };
-    totals.duration = toSeconds(duration_);
-    totals.tracking = share(Status::Tracking);
-    totals.coasting = share(Status::Coasting);
-    totals.lost = share(Status::Lost);
-    if (!totals.medianError) summary_.reference = ReferenceKind::None;
+    summary_.totals = tally_.totals();
+    if (!summary_.totals.medianError) summary_.reference = ReferenceKind::None;
 
     track_.flush();
     results_.close();

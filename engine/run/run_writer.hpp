@@ -1,11 +1,11 @@
 #pragma once
 
-#include <array>
 #include <filesystem>
 
 #include "engine/run/results.hpp"
 #include "engine/run/segments.hpp"
 #include "engine/run/summary.hpp"
+#include "engine/run/tally.hpp"
 #include "engine/run/track_writer.hpp"
 
 namespace cairn {
@@ -36,9 +36,7 @@ private:
     TrackWriter track_;
     SegmentWriter results_;
     Throttle particles_{500 * kMillisecond};
-    std::array<std::uint64_t, 3> statusCounts_{};
-    std::optional<Time> latest_;
-    Time duration_ = 0;
+    RunTally tally_;
 };
 
 }  // namespace cairn
