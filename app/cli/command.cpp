@@ -3,11 +3,14 @@
 #include <fmt/format.h>
 
 #include <CLI/CLI.hpp>
+#include <cerrno>
 #include <charconv>
+#include <cstdio>
 #include <map>
 
 #include "app/cli/manual.hpp"
 #include "engine/base/version.hpp"
+#include "engine/base/writing.hpp"
 
 namespace cairn::cli {
 namespace {
@@ -165,11 +168,12 @@ int runCommandLine(int argc, char** argv, const Progress& progress) {
 
     const auto fail = [](std::string message, int status) {
         std::replace(message.begin(), message.end(), '\n', ' ');
-        fmt::print(stderr, "cairn: {}\n", message);
+        std::fputs(fmt::format("cairn: {}\n", message).c_str(), stderr);
         return status;
     };
     try {
         app.parse(argc, argv);
+        if (std::fflush(stdout) != 0) throw writeError("standard output", errno);
     } catch (const CLI::Success& request) {
         return app.exit(request);
     } catch (const CLI::ParseError& error) {

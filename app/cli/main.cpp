@@ -4,6 +4,7 @@
 #include <atomic>
 #include <condition_variable>
 #include <csignal>
+#include <cstdio>
 #include <mutex>
 #include <thread>
 
@@ -42,6 +43,7 @@ void drawStep(const std::string& stage, double fraction) {
 int main(int argc, char** argv) {
     std::signal(SIGINT, onSignal);
     std::signal(SIGTERM, onSignal);
+    std::signal(SIGXFSZ, SIG_IGN);  // a limit on file size then comes out as a failed write
     const std::stop_source work;
     const std::jthread relay(relayInterruption, work);
 
@@ -49,7 +51,8 @@ int main(int argc, char** argv) {
     cairn::Progress progress;
     progress.stop = work.get_token();
     progress.onNote = [terminal](const std::string& text) {
-        fmt::print(stderr, "{}{}\n", terminal ? "\x1b[K" : "", text);
+        // A note that cannot be shown, on a full disk, is no reason to stop the work.
+        std::fputs(fmt::format("{}{}\n", terminal ? "\x1b[K" : "", text).c_str(), stderr);
     };
     if (terminal) progress.onStep = drawStep;
     return cairn::cli::runCommandLine(argc, argv, progress);

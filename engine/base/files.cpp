@@ -1,10 +1,8 @@
 #include "engine/base/files.hpp"
 
 #include <fcntl.h>
-#include <fmt/format.h>
 #include <unistd.h>
 
-#include <atomic>
 #include <cerrno>
 #include <cstdio>
 #include <fstream>
@@ -12,28 +10,22 @@
 #include <utility>
 
 #include "engine/base/error.hpp"
+#include "engine/base/folder_lock.hpp"
+#include "engine/base/staging.hpp"
+#include "engine/base/writing.hpp"
 
 namespace cairn {
 namespace {
 
 namespace fs = std::filesystem;
 
-Error writeError(const fs::path& path, int code) {
-    return {path.string(), "cannot be written (" + std::generic_category().message(code) + ")",
-            code == ENOSPC || code == EDQUOT ? "free some disk space" : "choose a place that you may write to"};
-}
+/// Leaves the old folder under the staged name. The caller holds its lock.
+void exchange(const fs::path& staged, const fs::path& target) {
+    if (::renameat2(AT_FDCWD, staged.c_str(), AT_FDCWD, target.c_str(), RENAME_EXCHANGE) == 0) return;
+    if (errno != EINVAL && errno != ENOSYS && errno != EOPNOTSUPP) throw writeError(target, errno);
 
-void flushToDisk(const fs::path& path) {
-    const int descriptor = ::open(path.c_str(), O_RDONLY | O_CLOEXEC);
-    if (descriptor < 0) throw writeError(path, errno);
-    const int code = ::fsync(descriptor) == 0 ? 0 : errno;
-    ::close(descriptor);
-    if (code != 0 && code != EINVAL) throw writeError(path, code);
-}
-
-/// Two renames, for file systems that cannot exchange in one step.
-void exchangeInTwoSteps(const fs::path& staged, const fs::path& target) {
-    const fs::path aside = staged.string() + ".old";
+    // This file system takes two steps. After a kill between them, the next writer puts the old folder back.
+    const fs::path aside = asideName(target);
     if (::rename(target.c_str(), aside.c_str()) != 0) throw writeError(target, errno);
     if (::rename(staged.c_str(), target.c_str()) != 0) {
         const int code = errno;
@@ -41,6 +33,21 @@ void exchangeInTwoSteps(const fs::path& staged, const fs::path& target) {
         throw writeError(target, code);
     }
     ::rename(aside.c_str(), staged.c_str());
+}
+
+void replaceFolder(const fs::path& staged, const fs::path& target) {
+    if (!fs::is_directory(target)) {
+        if (::rename(staged.c_str(), target.c_str()) == 0) return;
+        if (errno != ENOTEMPTY && errno != EEXIST) throw writeError(target, errno);  // else another writer came first
+    }
+    const FolderLock lock(target);
+    exchange(staged, target);
+}
+
+void discard(const fs::path& staged) {
+    std::error_code ignored;
+    fs::remove_all(staged, ignored);
+    releaseStagingName(staged);
 }
 
 }  // namespace
@@ -61,26 +68,23 @@ std::string readFile(const fs::path& path) {
 }
 
 void writeFile(const fs::path& path, std::string_view content) {
+    if (std::error_code ignored; fs::is_other(path, ignored)) return writeInPlace(path, content);  // a pipe or a device
     StagedPath staged = StagedPath::file(path);
-    std::ofstream out(staged.path(), std::ios::binary);
-    out.write(content.data(), static_cast<std::streamsize>(content.size()));
-    out.close();
-    if (!out) throw writeError(path, errno);
+    writeInPlace(staged.path(), content);
     staged.commit();
 }
 
 StagedPath::StagedPath(const fs::path& target) : target_(fs::weakly_canonical(fs::absolute(target))) {
-    static std::atomic<unsigned> count;
     if (!target_.has_filename()) target_ = target_.parent_path();
-    std::error_code code;
-    fs::create_directories(target_.parent_path(), code);
-    if (code) throw writeError(target, code.value());
-    staged_ =
-        target_.parent_path() / fmt::format(".partial-{}-{}-{}", ::getpid(), count++, target_.filename().string());
+    makeFolders(target_.parent_path());
+    clearLeftovers(target_);
+    staged_ = claimStagingName(target_);
 }
 
 StagedPath StagedPath::file(const fs::path& target) {
-    if (fs::is_directory(target)) throw Error(target.string(), "is a folder", "name a file to write");
+    std::error_code ignored;
+    if (fs::is_directory(target, ignored)) throw Error(target.string(), "is a folder", "name a file to write");
+    if (fs::is_other(target, ignored)) throw Error(target.string(), "is a device or a pipe", "name a file to write");
     return StagedPath(target);
 }
 
@@ -88,9 +92,7 @@ StagedPath StagedPath::folder(const fs::path& target, const std::string& marker)
     if (fs::exists(target) && !(fs::is_directory(target) && (fs::is_empty(target) || fs::exists(target / marker))))
         throw Error(target.string(), "exists and holds no " + marker, "choose another name, or remove it first");
     StagedPath staged(target);
-    std::error_code code;
-    fs::create_directory(staged.staged_, code);
-    if (code) throw writeError(target, code.value());
+    makeFolders(staged.staged_);
     return staged;
 }
 
@@ -98,23 +100,21 @@ StagedPath::StagedPath(StagedPath&& other) noexcept
     : target_(std::move(other.target_)), staged_(std::exchange(other.staged_, {})) {}
 
 StagedPath::~StagedPath() {
-    std::error_code ignored;
-    if (!staged_.empty()) fs::remove_all(staged_, ignored);
+    if (!staged_.empty()) discard(staged_);
 }
 
 void StagedPath::commit() {
-    if (fs::is_directory(staged_))
+    const bool folder = fs::is_directory(staged_);
+    if (folder)
         for (const fs::directory_entry& entry : fs::recursive_directory_iterator(staged_)) flushToDisk(entry.path());
     flushToDisk(staged_);
 
-    if (!fs::is_directory(target_)) {
-        if (::rename(staged_.c_str(), target_.c_str()) != 0) throw writeError(target_, errno);
-    } else if (::renameat2(AT_FDCWD, staged_.c_str(), AT_FDCWD, target_.c_str(), RENAME_EXCHANGE) != 0) {
-        exchangeInTwoSteps(staged_, target_);
-    }
+    if (folder)
+        replaceFolder(staged_, target_);
+    else
+        renamePath(staged_, target_);
     flushToDisk(target_.parent_path());
-    std::error_code ignored;
-    fs::remove_all(std::exchange(staged_, {}), ignored);
+    discard(std::exchange(staged_, {}));
 }
 
 }  // namespace cairn

@@ -7,6 +7,7 @@
 #include <deque>
 
 #include "engine/fusion/global_solution.hpp"
+#include "engine/fusion/learned_odometry.hpp"
 #include "engine/fusion/observer.hpp"
 #include "engine/fusion/sensor_watch.hpp"
 #include "engine/sensors/measurement_queue.hpp"
@@ -40,12 +41,6 @@ Time spreadOfTimeOffsets(const Vehicle& vehicle) {
 /// A receiver that the operator has left out may be silent.
 Vehicle withoutUnusedGnss(Vehicle vehicle, const LocalizerSettings& settings) {
     if (!settings.useGnss) vehicle.gnss.reset();
-    return vehicle;
-}
-
-Vehicle withLearnedOdometry(Vehicle vehicle, const std::optional<Site>& site) {
-    if (site)
-        vehicle.speedModel = site->attachment(learnedName(vehicle.name, "odometry.json")).value_or(vehicle.speedModel);
     return vehicle;
 }
 

@@ -9,6 +9,7 @@
 #include <mutex>
 
 #include "engine/base/files.hpp"
+#include "engine/geo/checked_output.hpp"
 
 namespace cairn {
 namespace {
@@ -52,6 +53,7 @@ void prepareGdal() {
         CPLSetConfigOption("GTIFF_REPORT_COMPD_CS", "YES");
         GDALSetCacheMax64(kGdalCacheBytes);
         GDALAllRegister();
+        CheckedOutput::install();
     });
 }
 

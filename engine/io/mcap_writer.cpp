@@ -7,8 +7,8 @@
 #include <cerrno>
 #include <utility>
 
-#include "engine/base/error.hpp"
 #include "engine/base/version.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/io/containers/mcap_format.hpp"
 #include "engine/io/ros_messages.hpp"
 
@@ -92,11 +92,7 @@ struct McapWriter::State {
         if (descriptor >= 0) ::close(descriptor);
     }
 
-    [[noreturn]] void fail() const {
-        const int code = errno;
-        throw Error(path.string(), "cannot be written (" + std::generic_category().message(code) + ")",
-                    code == ENOSPC || code == EDQUOT ? "free some disk space" : "choose a place that you may write to");
-    }
+    [[noreturn]] void fail() const { throw writeError(path, errno); }
 
     /// Writes at `written`, which moves only on success, so that a retry overwrites what a full disk left.
     void emit(std::string_view bytes) {
@@ -254,6 +250,7 @@ void McapWriter::close() {
     if (state_->descriptor < 0) return;
     state_->endChunk();
     state_->writeSummary();
+    flush();
     if (::close(std::exchange(state_->descriptor, -1)) != 0) state_->fail();
 }
 

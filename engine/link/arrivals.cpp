@@ -1,6 +1,8 @@
 #include "engine/link/arrivals.hpp"
 
-#include "engine/base/files.hpp"
+#include <sys/mman.h>
+
+#include "engine/base/descriptor.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/ros_messages.hpp"
 #include "engine/io/text.hpp"
@@ -88,13 +90,15 @@ Vehicle MountFinder::resolve(const Progress& progress) const {
         progress.note("Nothing publishes /tf_static, so sensors with no mount are taken to sit at the body's origin.");
         return vehicle_;
     }
-    const StagedPath scratch = StagedPath::file(std::filesystem::temp_directory_path() / "mounts.mcap");
-    McapWriter writer(scratch.path());
+    // In memory, since a full disk must not keep the vehicle from starting.
+    const Descriptor memory(::memfd_create("mounts", MFD_CLOEXEC));
+    const std::filesystem::path recording = "/proc/self/fd/" + std::to_string(memory.get());
+    McapWriter writer(recording);
     for (const Message& message : evidence_)
         writer.write({message.topic, message.type, message.encoding, 0, *message.bytes});
     writer.close();
 
-    Vehicle vehicle = withMountsFromLog(vehicle_, scratch.path(), progress);
+    Vehicle vehicle = withMountsFromLog(vehicle_, recording, progress);
     const auto unseen = [&](const MountedSensor& sensor) {
         if (std::ranges::count(awaited_, sensor.topic) == 0) return false;
         progress.note(sensor.topic + " is left out: it has sent nothing, so its mount is unknown.");

@@ -93,6 +93,8 @@ public:
         const RunSummary summary = session_->finish();
         session_->rethrowFailure();
         if (logFailure_) std::rethrow_exception(logFailure_);
+        if (!summary.complete && !progress_.stop.stop_requested())
+            throw Error(options_.output.string(), "holds only part of the run, or none", "free some disk space");
         return summary;
     }
 
@@ -132,7 +134,7 @@ private:
 
         // A log begins again from its start, unless it was interrupted; but after a crash in mid-drive, the start on
         // the command line lies far behind.
-        const std::optional<OnboardFolder::LastPose> last = options_.fresh ? std::nullopt : folder_->lastPose(site);
+        const std::optional<LastPose> last = options_.fresh ? std::nullopt : folder_->lastPose(site);
         const bool crashed = last && last->cutShort;
         const bool startFits = options_.geoStart || options_.settings.global ||
                                (options_.settings.start && site.crs().wkt() == configured_.crs().wkt());
@@ -149,7 +151,7 @@ private:
     }
 
     /// A last pose that the localiser refuses must not keep the vehicle from starting.
-    void resume(const Site& site, const std::optional<OnboardFolder::LastPose>& last) {
+    void resume(const Site& site, const std::optional<LastPose>& last) {
         RunOptions asked = options_;
         asked.geoStart.reset();
         asked.settings.global = false;
@@ -184,7 +186,8 @@ private:
                                           bytesFromMiB(options_.segmentMiB),
                                           bytesFromMiB(options_.keepMiB),
                                           !options_.log.empty() && options_.rate == 0.0,
-                                          {}};
+                                          {},
+                                          [this] { folder_->setPreviousRunAside(); }};
         return std::make_shared<Session>(
             Session::Setup{site, vehicle, recording, options_.geoidSeparation, !options_.log.empty()}, announcer_,
             progress_);
@@ -194,10 +197,7 @@ private:
     void open(const Site& site, const RunOptions& asked) {
         std::shared_ptr<Session> session = makeSession(site, asked);
         asked_ = asked;
-        if (!awaitingMounts_) {
-            folder_->setPreviousRunAside();
-            session->start();
-        }
+        if (!awaitingMounts_) session->start();
         const std::scoped_lock lock(mutex_);
         session_.swap(session);
     }

@@ -12,9 +12,9 @@
 #include <map>
 #include <thread>
 
+#include "engine/base/descriptor.hpp"
 #include "engine/base/error.hpp"
 #include "engine/link/address.hpp"
-#include "engine/link/descriptor.hpp"
 
 namespace cairn {
 namespace {

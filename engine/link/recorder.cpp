@@ -18,8 +18,11 @@ constexpr double kRecoveryTime = 12.0;
 
 }  // namespace
 
-void Recorder::start() {
+void Recorder::open() {
     attempt([this] { openFiles(); });
+}
+
+void Recorder::start() {
     thread_ = std::jthread([this](const std::stop_token& stop) { writeUntil(stop); });
 }
 
@@ -33,6 +36,8 @@ RunSummary Recorder::finish() {
 }
 
 void Recorder::openFiles() {
+    if (options_.clearFolder) options_.clearFolder();
+    options_.clearFolder = nullptr;
     if (!results_) results_.emplace(options_.folder, options_.summary, options_.segmentBytes);
     if (sensors_) return;
     writeFile(options_.folder / "vehicle.yaml", options_.vehicleYaml);
@@ -122,7 +127,7 @@ void Recorder::writeUntil(const std::stop_token& stop) {
 
 void Recorder::everySecond() {
     attempt([this] { keepRoom(); });
-    attempt([this] { openFiles(); });
+    open();
     if (results_) attempt([this] { results_->flush(); });
     if (sensors_) attempt([this] { sensors_->flush(); });
     if (lastFailure_ && secondsSince(*lastFailure_) > kRecoveryTime) {

@@ -19,11 +19,14 @@ public:
         std::uint64_t keepBytes = 0;  // of sensor recordings; 0 keeps all
         bool lossless = false;        // wait for the disk instead of dropping
         std::function<void(Severity, const std::string&)> report;
+        std::function<void()> clearFolder = {};  // tried until it succeeds, before anything is written
     };
 
     explicit Recorder(Options options) : options_(std::move(options)) {}
     ~Recorder() override { finish(); }
 
+    /// Makes the files. What fails is reported, and tried again every second after start().
+    void open();
     void start();
     /// Writes what waits, and closes the files.
     RunSummary finish();

@@ -3,9 +3,9 @@
 #include <filesystem>
 #include <optional>
 
-#include "engine/link/descriptor.hpp"
+#include "engine/base/folder_lock.hpp"
+#include "engine/link/last_pose.hpp"
 #include "engine/link/site_upload.hpp"
-#include "engine/run/summary.hpp"
 
 namespace cairn {
 
@@ -13,11 +13,6 @@ namespace cairn {
 /// runs move to earlier/1, earlier/2..., and uploaded sites lie in sites/.
 class OnboardFolder {
 public:
-    struct LastPose {
-        std::optional<PoseClaim> claim;  // empty: the vehicle was lost
-        bool cutShort = false;
-    };
-
     /// Throws an Error for a folder that holds something else, or that another process is using.
     explicit OnboardFolder(std::filesystem::path path);
     /// Removes the folder again if it was made here and is still empty.
@@ -25,9 +20,10 @@ public:
 
     std::filesystem::path sites() const { return path_ / "sites"; }
 
-    /// Where the latest run here ended, if that is on `site`; its uncertainty has grown with the time since.
+    /// Of the latest run here that has a track.
     std::optional<LastPose> lastPose(const Site& site) const;
-    void setPreviousRunAside();
+    /// If this is cut short, no run is left in two halves: the next start completes it.
+    void setPreviousRunAside() const;
 
     /// Checks an upload and moves it into sites/. Throws an Error when it is no sound site.
     Site keep(const SiteUpload& upload) const;
@@ -36,9 +32,11 @@ public:
     Site siteInsteadOf(const Site& configured) const;
 
 private:
+    std::filesystem::path runOnItsWay() const;
+
     std::filesystem::path path_;
     bool created_ = false;
-    Descriptor lock_;
+    std::optional<FolderLock> lock_;
 };
 
 /// Keeps the newest sensor recordings of an onboard folder, its earlier runs' included, up to a total size.

@@ -4,6 +4,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
+#include "engine/fusion/learned_odometry.hpp"
 #include "engine/io/text.hpp"
 #include "engine/link/geo_pose.hpp"
 
@@ -38,12 +39,13 @@ void yieldToPoses() {
 Session::Session(Setup setup, RunSink& observer, const Progress& progress)
     : setup_(std::move(setup)),
       observer_(observer),
-      pose_(setup_.vehicle, setup_.geoidSeparation),
+      pose_(withLearnedOdometry(setup_.vehicle, setup_.site), setup_.geoidSeparation),
       inbox_(limitsFor(setup_)),
       recorder_(reportingTo(*this, setup_.recording)),
       pipeline_(setup_.site, setup_.vehicle, setup_.recording.summary, {*this}, progress) {}
 
 void Session::start() {
+    recorder_.open();
     worker_ = std::jthread([this](const std::stop_token& stop) {
         try {
             work(stop);

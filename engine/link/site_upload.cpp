@@ -5,6 +5,7 @@
 #include <atomic>
 
 #include "engine/base/error.hpp"
+#include "engine/base/staging.hpp"
 
 namespace cairn {
 namespace {
@@ -24,7 +25,7 @@ SiteUpload::SiteUpload(const fs::path& folder, std::uint64_t size) : size_(size)
     fs::create_directories(folder, code);
     if (code || fs::space(folder, code).available < size + kSpareBytes)
         throw Error(kSubject, "does not fit on the vehicle's disk", "free some space there, or crop the site");
-    path_ = folder / fmt::format(".partial-{}", count++);
+    path_ = folder / fmt::format("{}{}", kStagingPrefix, count++);
     out_.open(path_, std::ios::binary);
 }
 

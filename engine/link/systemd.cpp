@@ -6,7 +6,7 @@
 #include <cstddef>
 #include <cstdlib>
 
-#include "engine/link/descriptor.hpp"
+#include "engine/base/descriptor.hpp"
 
 namespace cairn {
 

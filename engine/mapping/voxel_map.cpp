@@ -1,5 +1,7 @@
 #include "engine/mapping/voxel_map.hpp"
 
+#include "engine/base/writing.hpp"
+
 #include <algorithm>
 #include <utility>
 
@@ -100,9 +102,7 @@ std::vector<CloudPoint> VoxelMap::read(const TileKey& key, int fewestPoints) {
 }
 
 void VoxelMap::checkScratch() const {
-    if (!scratch_)
-        throw Error(shownAs_.string(), "cannot be written (" + std::generic_category().message(errno) + ")",
-                    "choose a place that you may write to, with room to spare");
+    if (!scratch_) throw writeError(shownAs_, errno);
 }
 
 }  // namespace cairn

@@ -6,7 +6,7 @@
 
 #include <cerrno>
 
-#include "engine/base/error.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {
@@ -14,11 +14,6 @@ namespace {
 
 constexpr std::size_t kBufferBytes = std::size_t{1} << 16U;
 constexpr std::size_t kMostPendingBytes = std::size_t{8} << 20U;
-
-Error writeError(const std::filesystem::path& path, int code) {
-    return {path.string(), "cannot be written (" + std::generic_category().message(code) + ")",
-            "free some disk space, or write elsewhere"};
-}
 
 }  // namespace
 
@@ -28,11 +23,7 @@ TrackWriter::TrackWriter(std::filesystem::path path)
       pending_(
           "time,x,y,z,roll,pitch,yaw,var_x,cov_xy,var_y,status,gnss,var_yaw,protection_radius,yaw_bias,"
           "wheel_scale,speed,slip\n") {
-    if (descriptor_ < 0) throw writeError(path_, errno);
-}
-
-TrackWriter::~TrackWriter() {
-    ::close(descriptor_);
+    if (!descriptor_) throw writeError(path_, errno);
 }
 
 void TrackWriter::add(const Estimate& estimate) {
@@ -52,12 +43,12 @@ void TrackWriter::add(const Estimate& estimate) {
 
 void TrackWriter::write() {
     for (std::size_t done = 0; done < pending_.size();) {
-        const ssize_t count = ::pwrite(descriptor_, pending_.data() + done, pending_.size() - done,
+        const ssize_t count = ::pwrite(descriptor_.get(), pending_.data() + done, pending_.size() - done,
                                        size_ + static_cast<std::int64_t>(done));
         if (count >= 0) {
             done += static_cast<std::size_t>(count);
         } else if (const int code = errno; code != EINTR) {
-            throw writeError(path_, ::ftruncate(descriptor_, size_) == 0 ? code : errno);
+            throw writeError(path_, ::ftruncate(descriptor_.get(), size_) == 0 ? code : errno);
         }
     }
     size_ += std::ssize(pending_);
@@ -70,7 +61,7 @@ void TrackWriter::writeWhenFull() {
 
 void TrackWriter::flush() {
     write();
-    if (::fdatasync(descriptor_) != 0 && errno != EINVAL) throw writeError(path_, errno);
+    if (::fdatasync(descriptor_.get()) != 0 && errno != EINVAL) throw writeError(path_, errno);
 }
 
 }  // namespace cairn

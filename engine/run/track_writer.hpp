@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 
+#include "engine/base/descriptor.hpp"
 #include "engine/fusion/estimate.hpp"
 
 namespace cairn {
@@ -11,9 +12,6 @@ namespace cairn {
 class TrackWriter {
 public:
     explicit TrackWriter(std::filesystem::path path);
-    TrackWriter(const TrackWriter&) = delete;
-    TrackWriter& operator=(const TrackWriter&) = delete;
-    ~TrackWriter();
 
     void add(const Estimate& estimate);
     /// Hands the rows to the operating system, or throws Error.
@@ -24,7 +22,7 @@ public:
 
 private:
     std::filesystem::path path_;
-    int descriptor_;
+    Descriptor descriptor_;
     std::int64_t size_ = 0;
     std::string pending_;
 };

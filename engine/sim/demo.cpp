@@ -1,6 +1,7 @@
 #include "engine/sim/demo.hpp"
 
 #include "engine/base/files.hpp"
+#include "engine/base/staging.hpp"
 #include "engine/run/localize.hpp"
 #include "engine/sim/demo_picture.hpp"
 #include "engine/sim/route_planner.hpp"
@@ -24,6 +25,7 @@ result.png        both, against the truth
 
 /// The guide marks the folder as a demo's, so that a second demo may replace it and nothing else is overwritten.
 void claimFolder(const fs::path& folder) {
+    clearLeftovers(folder / "demo.txt");
     if (fs::exists(folder) && !fs::exists(folder / "demo.txt") && !(fs::is_directory(folder) && fs::is_empty(folder))) {
         throw Error(folder.string(), "it exists, and is not a demo's folder", "give -o a new folder");
     }

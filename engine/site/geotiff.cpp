@@ -7,6 +7,8 @@
 #include <map>
 
 #include "engine/base/files.hpp"
+#include "engine/base/staging.hpp"
+#include "engine/geo/checked_output.hpp"
 #include "engine/geo/gdal_support.hpp"
 #include "engine/site/tiles.hpp"
 
@@ -24,26 +26,14 @@ GDALColorInterp colourOf(const std::string& band) {
     return band == "blue" ? GCI_BlueBand : GCI_Undefined;
 }
 
-/// A file within a site that is being written is known to the user by where it will be.
-std::string withoutStaging(const fs::path& path) {
-    const std::string prefix = ".partial-";
-    fs::path shown;
-    for (const fs::path& part : path) {
-        const std::string name = part.string();
-        const std::size_t start = name.starts_with(prefix) ? name.find_first_not_of("0123456789-", prefix.size()) : 0;
-        shown /= name.substr(std::min(start, name.size()));
-    }
-    return shown.string();
-}
-
 /// Writes tiles and, from the same cells while they are in memory, their overviews.
 /// Bytes have no NaN, so they get an alpha band, after the others.
 class PyramidWriter {
 public:
-    PyramidWriter(const fs::path& file, std::string shownAs, const Grid& grid, const Crs& crs,
-                  const std::vector<std::string>& bands, Storage storage)
-        : shownAs_(std::move(shownAs)), grid_(grid), bands_(static_cast<int>(bands.size())), storage_(storage) {
-        create(file, bands);
+    PyramidWriter(const fs::path& file, const Grid& grid, const Crs& crs, const std::vector<std::string>& bands,
+                  Storage storage)
+        : file_(file), grid_(grid), bands_(static_cast<int>(bands.size())), storage_(storage) {
+        create(bands);
         std::array<double, 6> transform{grid.west, grid.cell, 0.0, grid.north, 0.0, -grid.cell};
         check(GDALSetGeoTransform(dataset_.get(), transform.data()));
         check(GDALSetProjection(dataset_.get(), crs.wkt().c_str()));
@@ -87,12 +77,13 @@ public:
 
 private:
     void check(CPLErr result) const {
+        file_.requireWritten();
         if (result >= CE_Failure)
-            throw Error(shownAs_, "cannot be written (" + gdalComplaint() + ")",
+            throw Error(withoutStaging(file_.path()).string(), "cannot be written (" + gdalComplaint() + ")",
                         "free some disk space, or choose a place that you may write to");
     }
 
-    void create(const fs::path& file, const std::vector<std::string>& bands) {
+    void create(const std::vector<std::string>& bands) {
         prepareGdal();
         const bool bytes = storage_ == Storage::Byte;
         CPLStringList options;
@@ -101,7 +92,7 @@ private:
             options.AddString(option);
         const bool colour = bytes && bands_ >= 3 && bands[0] == "red" && bands[1] == "green" && bands[2] == "blue";
         options.AddString(colour ? "PHOTOMETRIC=RGB" : "PHOTOMETRIC=MINISBLACK");
-        dataset_.reset(GDALCreate(GDALGetDriverByName("GTiff"), file.c_str(), grid_.columns, grid_.rows,
+        dataset_.reset(GDALCreate(GDALGetDriverByName("GTiff"), file_.nameForGdal().c_str(), grid_.columns, grid_.rows,
                                   bands_ + (bytes ? 1 : 0), bytes ? GDT_Byte : GDT_Float32, options.List()));
         if (!dataset_) check(CE_Failure);
 
@@ -139,7 +130,7 @@ private:
         if (storage_ == Storage::Byte) writeBand(bands_, 0, GByte{0}, toAlpha);
     }
 
-    std::string shownAs_;
+    CheckedOutput file_;
     Grid grid_;
     int bands_;
     Storage storage_;
@@ -167,7 +158,7 @@ void writeGeoTiff(const fs::path& path, const Grid& grid, const TileSource& tile
                   const std::vector<std::string>& bands, Storage storage, const Progress& progress) {
     if (grid.size() == 0 || bands.empty()) throw Error(path.string(), "would hold no cells", "choose a larger area");
     StagedPath staged = StagedPath::file(path);
-    PyramidWriter writer(staged.path(), withoutStaging(path), grid, crs, bands, storage);
+    PyramidWriter writer(staged.path(), grid, crs, bands, storage);
     const int across = tilesAlong(grid.columns);
     const int count = across * tilesAlong(grid.rows);
     const std::string stage = "Writing " + path.stem().string();

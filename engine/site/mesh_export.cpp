@@ -6,6 +6,7 @@
 #include <opencv2/imgproc.hpp>
 
 #include "engine/base/files.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/site/mesh.hpp"
 #include "engine/site/raster/bands.hpp"
 
@@ -41,10 +42,8 @@ fs::path companionOf(const fs::path& path, const std::string& ending) {
     return path.parent_path() / (stem + ending);
 }
 
-std::string writeTextureBeside(const Mesh& mesh, const fs::path& path) {
-    const fs::path texture = companionOf(path, "_texture.jpg");
-    writeFile(texture, textureAsJpeg(mesh));
-    return texture.filename().string();
+fs::path textureBeside(const fs::path& path) {
+    return companionOf(path, "_texture.jpg");
 }
 
 /// glTF 2.0, whose axes are east, up and south.
@@ -143,11 +142,7 @@ std::string asObj(const Mesh& mesh, const Crs& crs, const fs::path& path) {
     std::string text =
         fmt::format("# crs {}\n# origin {} {} {}\n", crs.name(), mesh.origin.x(), mesh.origin.y(), mesh.origin.z());
     const auto out = std::back_inserter(text);
-    if (textured) {
-        const fs::path material = companionOf(path, ".mtl");
-        writeFile(material, fmt::format("newmtl terrain\nKd 1 1 1\nmap_Kd {}\n", writeTextureBeside(mesh, path)));
-        fmt::format_to(out, "mtllib {}\nusemtl terrain\n", material.filename().string());
-    }
+    if (textured) fmt::format_to(out, "mtllib {}\nusemtl terrain\n", companionOf(path, ".mtl").filename().string());
     for (const Eigen::Vector3f& vertex : mesh.vertices) {
         fmt::format_to(out, "v {} {} {}\n", vertex.x(), vertex.y(), vertex.z());
         if (!textured) continue;
@@ -163,7 +158,7 @@ std::string asObj(const Mesh& mesh, const Crs& crs, const fs::path& path) {
 std::string asPly(const Mesh& mesh, const Crs& crs, const fs::path& path) {
     const bool textured = !mesh.texture.empty();
     std::string bytes = fmt::format("ply\nformat binary_little_endian 1.0\ncomment crs {}\n", crs.name());
-    if (textured) bytes += fmt::format("comment TextureFile {}\n", writeTextureBeside(mesh, path));
+    if (textured) bytes += fmt::format("comment TextureFile {}\n", textureBeside(path).filename().string());
     bytes += fmt::format("element vertex {}\nproperty double x\nproperty double y\nproperty double z\n",
                          mesh.vertices.size());
     if (textured)
@@ -196,9 +191,16 @@ void exportMesh(const Mesh& mesh, const Crs& crs, const fs::path& path) {
     const std::string format = lettersOf(path.extension().string());
     if (format == "glb") return writeFile(path, Gltf(mesh, crs).asBinary());
     if (format == "gltf") return writeFile(path, Gltf(mesh, crs).asText());
-    if (format == "obj") return writeFile(path, asObj(mesh, crs, path));
-    if (format == "ply") return writeFile(path, asPly(mesh, crs, path));
-    throw UsageError(path.string(), "its ending names no format of mesh", "end it in .glb, .gltf, .obj or .ply");
+    if (format != "obj" && format != "ply")
+        throw UsageError(path.string(), "its ending names no format of mesh", "end it in .glb, .gltf, .obj or .ply");
+
+    std::vector<FileContent> files;
+    if (!mesh.texture.empty()) files.push_back({textureBeside(path), textureAsJpeg(mesh)});
+    if (!mesh.texture.empty() && format == "obj")
+        files.push_back({companionOf(path, ".mtl"), fmt::format("newmtl terrain\nKd 1 1 1\nmap_Kd {}\n",
+                                                                textureBeside(path).filename().string())});
+    files.push_back({path, format == "obj" ? asObj(mesh, crs, path) : asPly(mesh, crs, path)});
+    writeFiles(files);
 }
 
 }  // namespace cairn

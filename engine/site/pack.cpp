@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "engine/base/files.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/site/site_state.hpp"
 #include "engine/site/tar.hpp"
 
@@ -49,9 +50,7 @@ private:
 };
 
 void requireWritten(const std::ostream& out, const fs::path& shownAs) {
-    if (!out)
-        throw Error(shownAs.string(), "cannot be written (" + std::generic_category().message(errno) + ")",
-                    "free some disk space, or choose a place that you may write to");
+    if (!out) throw writeError(shownAs, errno);
 }
 
 }  // namespace
@@ -81,7 +80,7 @@ Site unpackSite(const Site& site, const fs::path& output, const Progress& progre
     CheckedReader reader(site, "Unpacking", progress);
     StagedPath staged = StagedPath::folder(output, kManifestFile);
     for (const auto& [name, file] : reader.files) {
-        fs::create_directories((staged.path() / name).parent_path());
+        makeFolders((staged.path() / name).parent_path());
         std::ofstream out(staged.path() / name, std::ios::binary);
         reader.copy(file, out);
         out.close();

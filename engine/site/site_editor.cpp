@@ -1,16 +1,13 @@
 #include "engine/site/site_editor.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include <csignal>
-#include <thread>
 #include <utility>
 
 #include "engine/base/files.hpp"
+#include "engine/base/folder_lock.hpp"
+#include "engine/base/staging.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/site/build.hpp"
 #include "engine/site/geotiff.hpp"
 #include "engine/site/resample.hpp"
@@ -25,35 +22,6 @@ namespace fs = std::filesystem;
 constexpr std::size_t kSumInName = 12;
 constexpr double kFurthestOffset = 1e5;
 const std::string kSidecar = ".aux.xml";
-
-/// Held on the folder itself; the system lets go of it when the process ends, however it ends.
-class FolderLock {
-public:
-    explicit FolderLock(const fs::path& folder) {
-        for (int attempt = 0; attempt < 50; ++attempt) {
-            if (tryLock(folder)) return;
-            ::close(descriptor_);
-            std::this_thread::sleep_for(std::chrono::milliseconds(60));
-        }
-        throw Error(folder.string(), "is being changed by another program", "wait until that has finished");
-    }
-    FolderLock(const FolderLock&) = delete;
-    FolderLock& operator=(const FolderLock&) = delete;
-    ~FolderLock() { ::close(descriptor_); }
-
-private:
-    bool tryLock(const fs::path& folder) {
-        descriptor_ = ::open(folder.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-        if (::flock(descriptor_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK) return false;
-        // A build may have put another folder in its place meanwhile.
-        struct stat held {};
-        struct stat current {};
-        return ::fstat(descriptor_, &held) == 0 && ::stat(folder.c_str(), &current) == 0 &&
-               held.st_ino == current.st_ino;
-    }
-
-    int descriptor_ = -1;
-};
 
 /// Fit for any file system, and short enough for a tar header.
 std::string plainName(std::string name) {
@@ -71,7 +39,7 @@ std::string storedName(const std::string& folder, const std::string& name, const
 
 bool isOursToRemove(const std::string& fileName) {
     const std::string stem = fileName.substr(0, fileName.find('.'));
-    return fileName.starts_with(".partial-") ||
+    return fileName.starts_with(kStagingPrefix) ||
            (stem.size() > kSumInName && stem.find_last_not_of("0123456789abcdef") == stem.size() - kSumInName - 1 &&
             stem[stem.size() - kSumInName - 1] == '-');
 }
@@ -89,31 +57,21 @@ void removeUnusedFiles(const fs::path& site, const Manifest& manifest) {
     }
 }
 
-/// A build that was killed leaves a hidden folder of perhaps gigabytes, named ".partial-PID-N-SITE" by StagedPath.
-void removeKilledBuilds(const fs::path& staged) {
-    const auto parts = [](const fs::path& path) -> std::pair<int, std::string> {
-        const std::string name = path.filename().string();
-        int process = 0;
-        int site = 0;
-        std::sscanf(name.c_str(), ".partial-%9d-%*9d-%n", &process, &site);
-        return {site > 0 ? process : 0, name.substr(static_cast<std::size_t>(site))};
-    };
-    std::error_code ignored;
-    for (const fs::directory_entry& entry : fs::directory_iterator(staged.parent_path(), ignored)) {
-        const auto [process, site] = parts(entry.path());
-        if (process > 0 && site == parts(staged).second && ::kill(process, 0) != 0 && errno == ESRCH)
-            fs::remove_all(entry.path(), ignored);
+/// The manifest, and then what lets QGIS and GDAL show each layer where alignment has put it. Cairn itself reads
+/// only the manifest.
+std::vector<FileContent> manifestAndSidecars(const fs::path& site, const Manifest& manifest) {
+    std::vector<FileContent> files{{site / kManifestFile, manifest.text()}};
+    for (const auto& [name, record] : manifest.layers) {
+        const Placement& placement = record.placement;
+        const fs::path path = site / (placement.file.name + kSidecar);
+        if (placement.offset.head<2>().isZero(0.0) && !fs::exists(path)) continue;
+        const Grid& grid = placement.grid;
+        files.push_back(
+            {path,
+             fmt::format("<PAMDataset><GeoTransform>{}, {}, 0, {}, 0, {}</GeoTransform></PAMDataset>\n",
+                         grid.west + placement.offset.x(), grid.cell, grid.north + placement.offset.y(), -grid.cell)});
     }
-}
-
-/// Lets QGIS and GDAL show a layer where alignment has put it. Cairn itself reads only site.json.
-void writeSidecar(const fs::path& site, const Placement& placement) {
-    const fs::path path = site / (placement.file.name + kSidecar);
-    if (placement.offset.head<2>().isZero(0.0) && !fs::exists(path)) return;
-    const Grid& grid = placement.grid;
-    writeFile(path,
-              fmt::format("<PAMDataset><GeoTransform>{}, {}, 0, {}, 0, {}</GeoTransform></PAMDataset>\n",
-                          grid.west + placement.offset.x(), grid.cell, grid.north + placement.offset.y(), -grid.cell));
+    return files;
 }
 
 Bounds boundsMovedBy(const Eigen::Affine2d& moved, const Bounds& bounds) {
@@ -131,7 +89,6 @@ struct SiteEditor::State {
     std::optional<StagedPath> staged;  // of a new site
     Manifest manifest;
     Crs crs;
-    Manifest committed = manifest;
 
     fs::path folder() const { return staged ? staged->path() : fs::absolute(path); }
 
@@ -159,12 +116,14 @@ struct SiteEditor::State {
         requireWithinLimits(spec.name, grid, "choose a smaller area or larger cells");
         Progress renamed = progress;
         renamed.onStep = [&](const std::string&, double fraction) { progress.step("Writing " + spec.name, fraction); };
-        const fs::path written = folder() / "layers" / (".partial-" + plainName(spec.name) + ".tif");
+        const fs::path written =
+            folder() / "layers" / fmt::format("{}0-0-{}.tif", kStagingPrefix, plainName(spec.name));
         writeGeoTiff(written, grid, tiles, crs, spec.bands, spec.storage, renamed);
         const FileSpan span = FileSpan::whole(written);
         const std::string sum = sha256Of(span, [](std::string_view) {});
         StoredFile file{storedName("layers", spec.name, sum) + ".tif", sum, span.bytes};
-        fs::rename(written, folder() / file.name);
+        renamePath(written, folder() / file.name);
+        flushToDisk(written.parent_path());
         return file;
     }
 };
@@ -181,7 +140,14 @@ SiteEditor::SiteEditor(std::unique_ptr<State> state) : state_(std::move(state)) 
 SiteEditor::SiteEditor(SiteEditor&&) noexcept = default;
 
 SiteEditor::~SiteEditor() {
-    if (state_ && !state_->staged) removeUnusedFiles(state_->folder(), state_->committed);
+    if (!state_ || state_->staged) return;
+    try {
+        // The disk has the last word: a commit may have failed after it replaced the manifest.
+        const fs::path folder = state_->folder();
+        removeUnusedFiles(folder, Manifest::parse(readFile(folder / kManifestFile), folder.string()));
+    } catch (const std::exception&) {
+        // The next edit removes them.
+    }
 }
 
 SiteEditor SiteEditor::open(const fs::path& site) {
@@ -200,7 +166,6 @@ SiteEditor SiteEditor::create(const fs::path& site, const Crs& crs, const Bounds
     if (!(bounds.width() > 0.0 && bounds.height() > 0.0))
         throw Error(site.string(), "would cover no ground", "give bounds as west, south, east, north");
     StagedPath staged = StagedPath::folder(site, kManifestFile);
-    removeKilledBuilds(staged.path());
     return SiteEditor(
         std::make_unique<State>(State{site, nullptr, std::move(staged), Manifest{crs.wkt(), bounds}, crs}));
 }
@@ -277,12 +242,12 @@ void SiteEditor::setVerticalDatum(const std::string& name) {
 
 Site SiteEditor::commit() {
     const fs::path folder = state_->folder();
-    for (const auto& [name, record] : state_->manifest.layers) writeSidecar(folder, record.placement);
-    writeFile(folder / kManifestFile, state_->manifest.text());
+    writeFiles(manifestAndSidecars(folder, state_->manifest));
     const std::unique_ptr<State> state = std::move(state_);
     removeUnusedFiles(folder, state->manifest);
     if (state->staged) {
-        if (fs::is_directory(state->path)) state->lock = std::make_unique<FolderLock>(state->path);
+        state->lock =
+            std::make_unique<FolderLock>(folder);  // it goes with the folder, so no edit comes before the opening
         state->staged->commit();
     }
     return Site::State::open({state->path, fs::absolute(state->path), {}, state->manifest, state->crs});

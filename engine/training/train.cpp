@@ -71,7 +71,10 @@ public:
           progress_(progress),
           editor_(SiteEditor::open(options.site)) {}
 
-    void run() {
+    /// The site is not locked while the drives are read, so it may have been built anew.
+    void run(const Crs& surveyedIn) {
+        if (editor_.site().crs().wkt() != surveyedIn.wkt())
+            throw Error(options_.site.string(), "was replaced while the drives were read", "train again");
         const bool driven = !survey_.points.empty();
         if (options_.registration && driven) registerLayers();
         if (options_.slope) storeSlopes();
@@ -190,7 +193,7 @@ TrainReport train(const TrainOptions& options, const Progress& progress) {
     report.drives = survey.reports;
     if (!options.logs.empty()) checkSurvey(survey, report);
     if (!options.logs.empty()) vehicle = withMountsFromLog(vehicle, options.logs.front());
-    Trainer(options, vehicle, survey, report, progress).run();
+    Trainer(options, vehicle, survey, report, progress).run(site.crs());
     return report;
 }
 

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/base/version.hpp"
+#include "engine/base/writing.hpp"
 #include "engine/io/cloud/cloud_crs.hpp"
 #include "engine/io/cloud/input_file.hpp"
 
@@ -51,9 +52,7 @@ protected:
 
 private:
     void check() const {
-        if (!out_)
-            throw Error(path_.string(), "cannot be written (" + std::generic_category().message(errno) + ")",
-                        "choose a place that you may write to, with room to spare");
+        if (!out_) throw writeError(path_, errno);
     }
 
     StagedPath staged_;

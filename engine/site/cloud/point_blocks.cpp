@@ -5,6 +5,7 @@
 #include <fstream>
 
 #include "engine/base/error.hpp"
+#include "engine/base/staging.hpp"
 
 namespace cairn::cloud {
 namespace {
@@ -84,7 +85,7 @@ void PointBlocks::flush() {
                   static_cast<std::streamsize>(points.size() * sizeof(BlockPoint)));
         out.close();
         if (!out)
-            throw Error(folder_.string(),
+            throw Error(withoutStaging(folder_).string(),
                         "cannot hold the sorted points (" + std::generic_category().message(errno) + ")",
                         "free some disk space: about 40 bytes a point");
         points = std::vector<BlockPoint>();

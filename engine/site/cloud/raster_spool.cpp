@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "engine/base/writing.hpp"
 #include "engine/io/cloud/input_file.hpp"
 
 namespace cairn::cloud {
@@ -20,7 +21,7 @@ void RasterSpool::put(const BlockKey& key, const Raster& raster, const std::vect
             out.write(reinterpret_cast<const char*>(&raster.band(band)[raster.grid.index(margin, margin + row)]),
                       kRowBytes);
         out.close();
-        if (!out) throw Error(folder_.string(), "cannot hold the cloud's rasters", "free some disk space");
+        if (!out) throw writeError(folder_, errno);
     }
 }
 

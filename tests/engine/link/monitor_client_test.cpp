@@ -6,8 +6,8 @@
 #include <future>
 #include <thread>
 
+#include "engine/base/descriptor.hpp"
 #include "engine/link/credentials.hpp"
-#include "engine/link/descriptor.hpp"
 #include "engine/link/monitor_server.hpp"
 #include "engine/link/onboard.hpp"
 #include "engine/site/pack.hpp"

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "engine/link/descriptor.hpp"
+#include "engine/base/descriptor.hpp"
 #include "engine/link/inbox.hpp"
 #include "engine/link/link_age.hpp"
 #include "engine/link/outbox.hpp"
@@ -112,6 +112,8 @@ private Q_SLOTS:
         age.onEstimate(10.1);
         VERIFY_NEAR(*age.at(10.2), 0.1, 1e-6);
         VERIFY_NEAR(*age.at(16.0), 5.9, 1e-6);
+        age.onEstimate(16.0);
+        VERIFY_NEAR(*age.at(16.0), 5.5, 0.01);
         age.onHeartbeat({500.5, 0.0, 0.0}, 16.0);
         age.onEstimate(16.0);
         VERIFY_NEAR(*age.at(16.0), 5.5, 0.01);
