@@ -23,11 +23,14 @@ public:
 
     std::optional<double> at(double now) const {
         if (!arrival_) return std::nullopt;
-        return delay_ + std::max(now - *arrival_, idle_ > 0.0 ? idle_ + now - lastBeat_ : 0.0);
+        // What comes after an outage, but before the next heartbeat, is as overdue as that heartbeat.
+        const double overdue = quickest_ ? now - lastBeat_ - kBeatPeriod : 0.0;
+        return delay_ + std::max({now - *arrival_, overdue, idle_ > 0.0 ? idle_ + now - lastBeat_ : 0.0});
     }
 
 private:
     static constexpr double kClockDrift = 2e-4;
+    static constexpr double kBeatPeriod = 0.5;
     static constexpr double kIdle = 0.5;  // beyond this the vehicle has stopped making estimates
 
     std::optional<double> arrival_;
