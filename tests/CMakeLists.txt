@@ -29,5 +29,6 @@ add_subdirectory(embedding)
 add_subdirectory(bench)
 add_subdirectory(fuzz)
 
+add_test(NAME manual_test COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/manual" $<TARGET_FILE:cairn>)
 add_test(NAME proving_ground COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn>)
 set_tests_properties(proving_ground PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
