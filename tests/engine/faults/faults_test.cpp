@@ -159,7 +159,7 @@ private Q_SLOTS:
         QTest::newRow("shift") << "site"
                                << "map align site --layer ground --offset 1,2";
         QTest::newRow("warp") << "site"
-                              << "map align site --layer image --model similarity --points ../points.csv";
+                              << "map align site --layer image --model similarity --control-points ../points.csv";
         QTest::newRow("crop") << "site"
                               << "map crop site -o site --bounds " + box_;
         QTest::newRow("pack") << "a.cairnpack"
