@@ -28,6 +28,7 @@ add_subdirectory(peers)
 add_subdirectory(embedding)
 add_subdirectory(bench)
 add_subdirectory(fuzz)
+add_subdirectory(races)
 
 add_test(NAME manual_test COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/manual" $<TARGET_FILE:cairn>)
 add_test(NAME proving_ground COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn>)
