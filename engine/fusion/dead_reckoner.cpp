@@ -18,6 +18,7 @@ constexpr Time kLongestStep = kSecond;  // a longer pause is a gap in the data, 
 constexpr Time kHistory = 10 * kSecond;
 constexpr Time kFresh = 500 * kMillisecond;
 constexpr double kStandingSpeed = 0.005;
+constexpr double kLeastDispute = 0.3;  // m/s
 // An IMU's own attitude filter errs slowly, so its samples are far from independent.
 constexpr double kTiltMemorySeconds = 3.0;
 constexpr double kCompassMemorySeconds = 10.0;
@@ -183,9 +184,11 @@ private:
                          filter_.mean[LocalEkf::kAcceleration]});
         if (variance) {
             filter_.measure(LocalEkf::kVelocity, speed, *variance);
+            // Wheels and accelerometers that differ this much cannot both be right.
+            const double dispute = std::abs(speed - filter_.mean[LocalEkf::kVelocity]);
+            if (dispute > kLeastDispute && slip_.spunLately(now_)) latest_.slipDistance += dispute * interval;
         } else {
-            // Wheels that spin forwards do not drive the vehicle backwards.
-            if (bodySpeed * speed < 0.0) filter_.mean[LocalEkf::kVelocity] = 0.0;
+            filter_.mean[LocalEkf::kVelocity] = slip_.speedInSpin(bodySpeed, speed, interval);
             doubtSpeed(interval);
         }
         const double slip = std::abs(speed) > 0.1 ? 1.0 - filter_.mean[LocalEkf::kVelocity] / speed : 0.0;

@@ -1,5 +1,7 @@
 #include "engine/fusion/slip_rejection.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 
 namespace cairn {
@@ -7,6 +9,9 @@ namespace {
 
 constexpr Time kLongestSpin = 12 * kSecond;  // by then the accelerometers have drifted as far as the wheels are wrong
 constexpr Time kRecovery = 2 * kSecond;
+constexpr Time kAftermath = 5 * kSecond;
+constexpr double kSurgeSeconds = 1.0;
+constexpr double kCreepSeconds = 1.5;
 
 double wheelVariance(double speed, double acceleration) {
     return square(0.01) + square(0.035) * std::abs(speed) + square(0.02) * std::abs(acceleration);
@@ -44,17 +49,38 @@ std::optional<double> SlipRejection::weigh(Time time, double wheelSpeed, const M
     const double excess = (wheelSpeed - body.speed) * (wheelSpeed < 0.0 ? -1.0 : 1.0);
     const double mahalanobis = std::abs(excess) / std::sqrt(body.variance + variance);
     if (spinningSince_) {
+        spunAt_ = time;
         const bool tooLong = std::abs(time - *spinningSince_) > kLongestSpin;
-        if (!tooLong && excess > 0.3 * std::abs(wheelSpeed) && std::abs(wheelSpeed) > 0.1) return std::nullopt;
+        // After a surge the accelerometers need not have made up the whole of the difference.
+        const bool afterSurge =
+            std::exchange(surging_, std::abs(body.speed) - latelyInSpin_ > 0.17 * std::abs(wheelSpeed)) && !surging_;
+        const bool gripped = excess < (afterSurge ? 0.5 : 0.3) * std::abs(wheelSpeed);
+        if (!tooLong && !gripped && std::abs(wheelSpeed) > 0.1) return std::nullopt;
         if (tooLong) gaveUpAt_ = time;
         spinningSince_.reset();
         return variance;
     }
     if (mahalanobis > 3.0 && excess > 0.15 + 0.3 * std::abs(wheelSpeed) && std::abs(wheelSpeed) > 0.1) {
         spinningSince_ = time;
+        surging_ = false;
+        slowestInSpin_ = latelyInSpin_ = std::abs(wheelSpeed);
         return std::nullopt;
     }
     return wheelSpeed == 0.0 ? variance : variance * inflation(mahalanobis);
+}
+
+double SlipRejection::speedInSpin(double bodySpeed, double wheelSpeed, double interval) {
+    // Wheels that spin forwards do not drive the vehicle backwards.
+    const double ahead = std::max(0.0, wheelSpeed < 0.0 ? -bodySpeed : bodySpeed);
+    slowestInSpin_ = std::min(slowestInSpin_, ahead);
+    latelyInSpin_ = std::lerp(latelyInSpin_, ahead, std::min(1.0, interval / kSurgeSeconds));
+    if (surging_) return bodySpeed;
+    // Grip returns with a surge. A slow gain is the accelerometers' noise, which the shaking makes large.
+    return std::copysign(std::lerp(ahead, slowestInSpin_, std::min(1.0, interval / kCreepSeconds)), wheelSpeed);
+}
+
+bool SlipRejection::spunLately(Time time) const {
+    return spunAt_ && std::abs(time - *spunAt_) < kAftermath;
 }
 
 }  // namespace cairn

@@ -20,7 +20,11 @@ public:
     /// The variance to fuse the wheels' speed with; empty while they spin or skid and tell nothing.
     std::optional<double> weigh(Time time, double wheelSpeed, const Motion& body);
 
+    /// The speed to believe while the wheels spin, given that which the accelerometers have kept.
+    double speedInSpin(double bodySpeed, double wheelSpeed, double interval);
+
     bool spinning() const { return spinningSince_.has_value(); }
+    bool spunLately(Time time) const;
 
 private:
     double stalenessVariance(Time time, double acceleration);
@@ -30,7 +34,11 @@ private:
     double peakAcceleration_ = 0.0;
     Time peakAt_ = 0;
     std::optional<Time> spinningSince_;
+    std::optional<Time> spunAt_;
     std::optional<Time> gaveUpAt_;
+    double slowestInSpin_ = 0.0;
+    double latelyInSpin_ = 0.0;  // a running mean of the speed
+    bool surging_ = false;
 };
 
 }  // namespace cairn

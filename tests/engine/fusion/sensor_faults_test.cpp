@@ -240,6 +240,19 @@ private Q_SLOTS:
                 0.025);
     }
 
+    void anAccelerometerThatDriftsDuringASpinDoesNotEndIt() {
+        Script script;
+        script.speed = [wheels = script.wheelSpeed](double seconds) {
+            return wheels(seconds) * std::clamp(std::abs(seconds - 14.0) - 3.5, 0.1, 1.0);
+        };
+        Log log = script.drive(24);
+        forEach<ImuSample>(log, [](ImuSample& imu) {
+            if (std::abs(toSeconds(imu.time - kStart) - 14.0) < 3.5) imu.acceleration->x() += 0.25;
+        });
+        VERIFY_BELOW(script.errorOf(replay(script.vehicle, log).estimates.back()),
+                     4.5);  // the drift alone adds up to 6 m
+    }
+
     void aSensorThatStopsIsNamed() {
         Script script;
         Log log = script.drive(15);
