@@ -11,8 +11,12 @@
 namespace cairn {
 namespace {
 
-constexpr double kWander = 12.0;      // metres about a cell of the raster within which the vehicle drives
-constexpr double kDrift = 0.012;      // m^2 that odometry adds to each axis in a metre
+constexpr double kWander = 12.0;  // metres about a cell of the raster within which the vehicle drives
+constexpr double kDrift = 0.012;  // m^2 that odometry adds to each axis in a metre
+/// Imagery is displaced by an amount that wanders from place to place. So it steadies the odometry far better than it
+/// fixes the place: these are the drift that it leaves, and the most that it tells in a metre.
+constexpr double kImageDrift = 0.002;
+constexpr double kMostImageInformation = 0.04;
 constexpr double kWorstSigma = 20.0;  // where the terrain tells nothing: some hundreds of metres of dead reckoning
 constexpr std::size_t kMostCells = 4'000'000;
 constexpr double kRouteStep = 2.0;
@@ -24,13 +28,17 @@ constexpr double kConfirmingSigma = 2.0;
 struct Expectation {
     Mat2 information = Mat2::Zero();
     double floor = 0.0;
+    double drift = kDrift;
 };
 
 Expectation expectationAt(const CueInformation& cue, const Raster& window, const Vec2& place) {
     Mat2 information;
     information << window.nearest(place, 0), window.nearest(place, 1), window.nearest(place, 1),
         window.nearest(place, 2);
-    return {information.allFinite() ? information : Mat2::Zero(), cue.floor};
+    if (!information.allFinite()) return {Mat2::Zero(), cue.floor};
+    if (cue.sense != Sense::Colour) return {information, cue.floor};
+    const Mat2 lost = (Mat2::Identity() + information / kMostImageInformation).inverse();
+    return {information * lost, cue.floor, std::lerp(kImageDrift, kDrift, lost.trace() / 2.0)};
 }
 
 /// Cues of one sense tell the same thing, so only the best of them counts.
@@ -42,6 +50,7 @@ Expectation combine(const std::vector<CueInformation>& cues, const std::vector<E
             if (cues[i].sense == sense && each[i].information.trace() > best.information.trace()) best = each[i];
         }
         sum.information += best.information;
+        sum.drift = std::min(sum.drift, best.drift);
         if (best.floor > 0.0) sum.floor = sum.floor > 0.0 ? std::min(sum.floor, best.floor) : best.floor;
     }
     return sum;
@@ -54,7 +63,7 @@ float steadyError(const Expectation& expected) {
     double variance = 2.0 * square(expected.floor);
     for (const double sign : {-1.0, 1.0}) {
         const double along = std::max(0.0, information.trace() / 2.0 + sign * split);
-        variance += std::sqrt(kDrift / (along + kDrift / square(square(kWorstSigma))));
+        variance += std::sqrt(expected.drift / (along + kDrift / square(square(kWorstSigma))));
     }
     return static_cast<float>(std::sqrt(variance));
 }
@@ -97,12 +106,13 @@ std::vector<RoutePoint> pointsAlong(std::span<const Vec2> route) {
 /// The covariance of a filter over east, north, yaw and the wheels' scale.
 class ExpectedCovariance {
 public:
-    void drive(const Vec2& step, const Mat2& information) {
+    void drive(const Vec2& step, const Expectation& expected) {
         Eigen::Matrix4d motion = Eigen::Matrix4d::Identity();
         motion.topRightCorner<2, 2>() << -step.y(), step.x(), step.x(), step.y();
         covariance_ = motion * covariance_ * motion.transpose();
-        covariance_.diagonal() += step.norm() * Eigen::Vector4d(kDrift, kDrift, square(radians(0.05)), square(0.002));
-        const Mat2 gained = step.norm() * information;
+        covariance_.diagonal() +=
+            step.norm() * Eigen::Vector4d(expected.drift, expected.drift, square(radians(0.05)), square(0.002));
+        const Mat2 gained = step.norm() * expected.information;
         const Mat2 weight = (Mat2::Identity() + gained * position()).inverse() * gained;
         covariance_ -= Eigen::Matrix4d(covariance_.leftCols<2>() * weight * covariance_.topRows<2>());
     }
@@ -173,7 +183,7 @@ RouteScore scoreRoute(const Site& site, const Vehicle& vehicle, std::span<const 
         for (const CueInformation& cue : cues)
             each.push_back(expectationAt(cue, cue.layer->read(Bounds::around(point.place, kRouteStep)), point.place));
         const Expectation expected = combine(cues, each);
-        covariance.drive(point.place - std::exchange(last, point.place), expected.information);
+        covariance.drive(point.place - std::exchange(last, point.place), expected);
         point.expectedError =
             errors.emplace_back(std::sqrt(covariance.position().trace() + 2.0 * square(expected.floor)));
 

@@ -9,12 +9,12 @@
 namespace cairn {
 namespace {
 
-constexpr double kSight = 16.0;  // metres within which most of a patch's weight lies
+constexpr double kSight = 20.0;  // metres within which most of a patch's weight lies
 // The number of independent readings in a metre of driving.
 constexpr double kAttitudeRate = 0.35;
 constexpr double kImageRate = 2.0;
 constexpr double kAppearanceRate = 1.0;
-constexpr double kShapeRate = 1.0;
+constexpr double kShapeRate = 4.0;
 
 /// The information of one reading at a cell of a window of a layer; NaN where there is no data.
 using LocalInformation = std::function<Mat2(const Raster& window, int column, int row)>;
@@ -64,7 +64,7 @@ Mat2 ofImage(const Raster& window, int column, int row) {
 /// An even slope tells nothing, as the vehicle's height and tilt absorb it.
 Mat2 ofHeights(const Raster& window, int column, int row) {
     const auto height = [&](int c, int r) { return window.at(c, r); };
-    return saturating(gradientOf(window, column, row, height) - gradientOf(window, column, row, height, 4), 0.1);
+    return saturating(gradientOf(window, column, row, height) - gradientOf(window, column, row, height, 8), 0.1);
 }
 
 void boxBlur(Raster& raster, int reach) {
@@ -104,7 +104,7 @@ struct InformationOf {
 
     Raster meansOn(const Grid& grid) const {
         constexpr double kFinest = 1.0;
-        const Raster window = map->read(grid.bounds().grown(6.0 * std::max(kFinest, map->info().grid.cell)), kFinest);
+        const Raster window = map->read(grid.bounds().grown(10.0 * std::max(kFinest, map->info().grid.cell)), kFinest);
         const int side = std::clamp(static_cast<int>(std::ceil(grid.cell / window.grid.cell)), 1, 4);
         Raster means(grid, 3);
         for (int row = 0; row < grid.rows; ++row) {
