@@ -12,6 +12,13 @@ namespace {
 constexpr double kFixGate = 13.8;  // 99.9 % of two degrees of freedom
 constexpr int kOutliersInADispute = 4;
 
+// Sigmas, in metres.
+constexpr double kElevationFloor = 0.3;
+constexpr double kOtherFloor = 0.8;          // shadows move, and a map learned on a drive has the errors of its GNSS
+constexpr double kWarpOfUnexplained = 0.65;  // when as much of the relief is unexplained as is explained
+constexpr double kWorstWarp = 3.5;
+constexpr double kWorstWarpWithImage = 1.1;  // imagery that fits carries the pose across the poor stretches
+
 }  // namespace
 
 CueReview::CueReview(const CueBank& cues) {
@@ -50,6 +57,11 @@ void CueReview::checkTrust(const Hypothesis& hypothesis, const std::vector<CueRe
         Record& cue = cues_[reading.cue];
         cue.read = true;
         cue.onGround = reading.onGround;
+        cue.onImage = reading.onImage;
+        if (reading.sense == Sense::Shape && reading.fix) {
+            const double before = reliefExplained_.value_or(reading.fix->score);
+            reliefExplained_ = std::lerp(before, reading.fix->score, std::min(1.0, reading.metres / 40.0));
+        }
         cue.trust = hypothesis.filter().trustIn(reading.cue);
         cue.misfit += std::min(1.0, reading.metres / 20.0) * ((cue.trust < 0.25 ? 1.0 : 0.0) - cue.misfit);
         if (!confirmed || (cue.fits ? cue.misfit < 0.8 : cue.misfit > 0.2)) continue;
@@ -73,8 +85,16 @@ bool CueReview::contradicted() const {
     return misfitting > 0 && 2 * misfitting >= read;
 }
 
-bool CueReview::elevationFits() const {
-    return std::ranges::any_of(cues_, [](const Record& cue) { return cue.onGround && cue.misfit < 0.5; });
+double CueReview::mapSigma(double imageSigma) const {
+    const auto fitsOn = [&](bool Record::*layer) {
+        return std::ranges::any_of(cues_, [&](const Record& cue) { return cue.*layer && cue.misfit < 0.5; });
+    };
+    const double least = fitsOn(&Record::onGround) ? kElevationFloor : kOtherFloor;
+    if (!reliefExplained_) return least;
+    // What an elevation model fails to explain is its own error, and that displaces every match here in the same way.
+    const double unexplained = (1.0 - *reliefExplained_) / std::max(*reliefExplained_, 1e-3);
+    const double worst = fitsOn(&Record::onImage) ? std::min(imageSigma, kWorstWarpWithImage) : kWorstWarp;
+    return std::max(least, std::min(kWarpOfUnexplained * unexplained, worst));
 }
 
 std::pair<Pose2, Mat3> equivalentMeasurement(const PoseGaussian& before, const PoseGaussian& after) {

@@ -24,8 +24,8 @@ public:
     double trustIn(std::size_t cue) const { return cues_[cue].trust; }
     /// Whether the maps fail to fit, as opposed to having nothing to say.
     bool contradicted() const;
-    /// Whether a cue that rests on the elevation fits at present.
-    bool elevationFits() const;
+    /// The error that the maps leave however many readings agree, if the imagery may lie `imageSigma` off.
+    double mapSigma(double imageSigma) const;
 
 private:
     struct Record {
@@ -34,6 +34,7 @@ private:
         double misfit = 0.0;  // a running share of the readings in which it was not trusted
         bool read = false;
         bool onGround = false;
+        bool onImage = false;
         bool fits = true;
         Vec2 offset = Vec2::Zero();  // of its last outlying fix
         int outliers = 0;            // in a row, at that offset
@@ -41,6 +42,7 @@ private:
     };
 
     std::vector<Record> cues_;
+    std::optional<double> reliefExplained_;  // a running share, of what the lidar saw
 };
 
 /// The Gaussian measurement of the pose that would turn `before` into `after`: its mean, and its information.

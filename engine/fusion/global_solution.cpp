@@ -12,7 +12,6 @@ namespace {
 
 constexpr double kUnregisteredSigma = 2.5;  // public maps are commonly a few metres off
 constexpr double kDefaultGnssSigma = 3.0;
-constexpr double kProtection = 5.26 / 2.448;  // from the 95 % radius to that which one sample in a million exceeds
 
 double imageSigmaOf(const std::optional<Site>& site) {
     const std::shared_ptr<const Layer> image = site ? site->layer(kImageLayer) : nullptr;
@@ -233,7 +232,7 @@ Estimate GlobalSolution::estimate(const LocalEstimate& local) {
         square(0.2) + square(0.05 * radius) + square(0.02 * (local.travelled - heightKnownAfter_));
     estimate.status = verdict.status;
     estimate.reason = std::move(verdict.reason);
-    estimate.protectionRadius = kProtection * radius;
+    estimate.protectionRadius = verdict.pose.protectionRadius();
     estimate.gnss = gnssVerdict_;
     estimate.local = local;
     estimate.yawBias = wrapAngle(pose.yaw - (compass            ? compass->x()

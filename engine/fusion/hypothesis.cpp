@@ -42,18 +42,24 @@ void Hypothesis::advance(const MotionModel& model) {
 }
 
 void Hypothesis::weigh(const std::vector<CueReading>& readings) {
-    std::array<std::optional<PoseSet>, 2> poses;
-    std::vector<CueScores> scores;
-    for (const CueReading& reading : readings) {
-        if (!reading.likelihood) continue;
-        std::optional<PoseSet>& where = poses[reading.onImage ? 1 : 0];
-        if (!where) where = filter_.poses(reading.onImage);
-        scores.push_back({reading.cue, reading.share, reading.sense == Sense::Attitude ? kAttitudePull : 1.0F,
-                          reading.metres, misfitCostOf(reading), scoreInParallel(*reading.likelihood, *where)});
-    }
+    const auto scoreOn = [&](bool image) {
+        std::optional<PoseSet> poses;
+        std::vector<CueScores> scores;
+        for (const CueReading& reading : readings) {
+            if (!reading.likelihood || reading.onImage != image) continue;
+            if (!poses) poses = filter_.poses(image);
+            scores.push_back({reading.cue, reading.share, reading.sense == Sense::Attitude ? kAttitudePull : 1.0F,
+                              reading.metres, misfitCostOf(reading), scoreInParallel(*reading.likelihood, *poses)});
+        }
+        return scores;
+    };
+    std::vector<CueScores> scores = scoreOn(false);
+    double predicted = filter_.weigh(scores);
+    std::vector<CueScores> onImage = scoreOn(true);
+    predicted += filter_.weighOnImage(onImage);
+    std::ranges::move(onImage, std::back_inserter(scores));
     if (scores.empty()) return;
 
-    const double predicted = filter_.weigh(scores);
     const double gained = std::min(predicted - decoyEvidence(readings), kMostPerReading) -
                           objection(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);

@@ -8,11 +8,8 @@ namespace cairn {
 namespace {
 
 // Sigmas after one metre, radian or second; the variances grow in proportion.
-constexpr double kAlongNoise = 0.075;
-constexpr double kAcrossNoise = 0.05;
 constexpr double kTurningShift = 0.05;  // a skid turn does not keep its centre
-constexpr double kScaleWalk = 0.0015;
-constexpr double kImageWalk = 0.05;
+constexpr double kImageWalk = 0.04;
 constexpr double kDriftWalk = 1.8e-5;
 
 constexpr double kZeroedDriftSigma = 2.5e-4;

@@ -25,11 +25,18 @@ enum Index {
 
 using NavigationState = Gaussian<state::kSize>;
 
+// Sigmas of odometry after one metre; the variances grow in proportion.
+constexpr double kAlongNoise = 0.075;
+constexpr double kAcrossNoise = 0.05;
+constexpr double kScaleWalk = 0.0015;
+
 struct PoseGaussian {
     Pose2 pose;
     Mat3 covariance = Mat3::Identity();
 
     double radius95() const { return ellipse95(covariance.topLeftCorner<2, 2>()).major; }
+    /// That which a Gaussian error exceeds once in a million samples.
+    double protectionRadius() const { return 5.26 / 2.448 * radius95(); }
     /// The squared Mahalanobis distance between the two positions.
     double separation(const PoseGaussian& other) const;
     PoseGaussian widened(double sigma) const;
@@ -81,6 +88,7 @@ public:
 
     const Odometer& odometer() const { return odometer_; }
     double driftSigma() const { return driftSigma_; }
+    double imageSigma() const { return imageSigma_; }
     /// The state at this pose, with nothing yet known of the biases.
     NavigationState prior(const PoseGaussian& pose) const;
 

@@ -34,6 +34,25 @@ float effectiveCountOf(const ArrayXf& weights) {
     return square(weights.sum()) / weights.square().sum();
 }
 
+using Matrix = NavigationState::Matrix;
+
+/// With its diagonal raised a little, so that rounding cannot make it fail.
+Matrix rootOf(Matrix covariance, double raisedBy) {
+    covariance.diagonal() = covariance.diagonal().array() * (1.0 + raisedBy) + 1e-16;
+    return covariance.llt().matrixL();
+}
+
+/// Adds `sign` times the imagery's displacement to the position.
+Matrix ontoImage(double sign) {
+    Matrix change = Matrix::Identity();
+    change.block<2, 2>(state::kEast, state::kImageEast) = sign * Mat2::Identity();
+    return change;
+}
+
+Matrix rootOnImage(const NavigationState& state) {
+    return rootOf(Matrix(ontoImage(1.0) * state.covariance) * ontoImage(1.0).transpose(), 1e-5);
+}
+
 }  // namespace
 
 ParticleFilter::ParticleFilter(const NavigationState& start, const Odometer& odometer, std::size_t count,
@@ -52,9 +71,7 @@ Eigen::Map<const ArrayXf> ParticleFilter::noise(Index count) {
 }
 
 void ParticleFilter::scatter(const NavigationState::Matrix& covariance) {
-    NavigationState::Matrix definite = covariance;
-    definite.diagonal() = definite.diagonal().array() * 1.001 + 1e-16;
-    const NavigationState::Matrix root = definite.llt().matrixL();
+    const Matrix root = rootOf(covariance, 1e-3);
     for (int source = 0; source < state::kSize; ++source) {
         const auto draws = noise(states_.rows());
         for (int target = source; target < state::kSize; ++target)
@@ -119,6 +136,31 @@ double ParticleFilter::weigh(const std::vector<CueScores>& scores) {
     for (int softening = 0; softening < 8 && effectiveCountOf(weights / weights.maxCoeff()) < fewest; ++softening)
         weights = weights_ * (logLikelihood *= 0.7F).exp();
     weights_ = (weights / weights.sum()).max(1e-12F);
+    return evidence;
+}
+
+double ParticleFilter::weighOnImage(const std::vector<CueScores>& scores) {
+    if (scores.empty()) return 0.0;
+    const NavigationState before = moments();
+    const double evidence = weigh(scores);
+    // Only in a small cloud is the rest of the state linear in the pose.
+    if (poseOf(before).radius95() > 20.0 || before.covariance(state::kYaw, state::kYaw) > square(0.2)) return evidence;
+
+    // Each particle keeps its pose on the imagery, and given that pose the rest is spread as it was before.
+    const NavigationState after = moments();
+    const Matrix rootBefore = rootOnImage(before);
+    const Matrix rootAfter = rootOnImage(after);
+    Matrix gain = Matrix::Zero();
+    gain.leftCols<3>() = rootBefore.leftCols<3>() * Mat3(rootBefore.topLeftCorner<3, 3>()).inverse();
+    Matrix root = rootBefore;
+    root.leftCols<3>() = gain.leftCols<3>() * rootAfter.topLeftCorner<3, 3>();
+    const Matrix whiten = rootAfter.triangularView<Eigen::Lower>().solve(ontoImage(1.0));
+    const Matrix change = Matrix(ontoImage(-1.0) * root) * whiten;
+    if (!change.allFinite()) return evidence;
+
+    states_.rowwise() -= (after.mean - origin_).cast<float>().array().transpose();
+    states_ = States(states_.matrix().lazyProduct(change.transpose().cast<float>().eval()));
+    origin_ = before.mean + ontoImage(-1.0) * (gain * (ontoImage(1.0) * (after.mean - before.mean)));
     return evidence;
 }
 

@@ -28,6 +28,9 @@ public:
     void advance(const MotionModel& model);
     /// Returns the log of how much better the maps predicted these readings than no map would have.
     double weigh(const std::vector<CueScores>& scores);
+    /// The same for readings that depend only on the pose on the imagery. They cannot tell the vehicle's place from
+    /// the imagery's displacement, so what chance selection did to that split is undone.
+    double weighOnImage(const std::vector<CueScores>& scores);
     /// The enhanced motion model of Suriyarachchi et al., for use while tracking one hypothesis.
     void rescueWeakParticles();
     /// Low-variance resampling to `count` particles, if few carry the weight or the count is far off.

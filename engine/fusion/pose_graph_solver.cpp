@@ -7,6 +7,7 @@
 #include <Eigen/Eigenvalues>
 
 #include "engine/base/statistics.hpp"
+#include "engine/fusion/motion_model.hpp"
 #include "engine/fusion/pose_graph.hpp"
 
 namespace cairn {
@@ -16,11 +17,8 @@ enum Unknown { kEast, kNorth, kYaw, kScale, kDrift, kGnssEast, kGnssNorth, kUnkn
 using State = std::array<double, kUnknowns>;
 using Block = Eigen::Matrix<double, kUnknowns, kUnknowns>;
 
-// Random walks, per root metre or root second.
-constexpr double kAlongNoise = 0.05;
-constexpr double kAcrossNoise = 0.04;
+// Random walks, per root second.
 constexpr double kYawNoise = radians(0.03);
-constexpr double kScaleNoise = 0.003;
 constexpr double kDriftNoise = radians(0.001);
 constexpr double kYawNoisePerTurn = 0.01;
 /// Most of a receiver's error wanders over this many seconds, and does not average out from fix to fix.
@@ -43,7 +41,7 @@ struct OdometryCost {
         const State variance = {square(kAlongNoise) * metres + square(slipped),
                                 square(kAcrossNoise) * metres,
                                 square(kYawNoise) * seconds + square(kYawNoisePerTurn * step.yaw),
-                                square(kScaleNoise) * metres,
+                                square(kScaleWalk) * metres,
                                 square(kDriftNoise) * seconds,
                                 1.0 - square(gnssMemory),
                                 1.0 - square(gnssMemory)};

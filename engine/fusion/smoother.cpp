@@ -1,6 +1,9 @@
 #include "engine/fusion/smoother.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
+#include "engine/fusion/motion_model.hpp"
 #include "engine/fusion/pose_graph.hpp"
 
 namespace cairn {
@@ -17,8 +20,8 @@ Pose2 T_map_local(const Estimate& estimate) {
     return planar(estimate.T_map_body) * planar(estimate.local.T_local_body).inverse();
 }
 
-double radiusOf(const Mat3& covariance) {
-    return ellipse95(covariance.topLeftCorner<2, 2>()).major;
+double leastVariance(const Estimate& estimate) {
+    return square(ellipse95(estimate.covariance.topLeftCorner<2, 2>()).minor) / kChiSquare95;
 }
 
 const Estimate& estimateAt(const std::vector<Estimate>& estimates, Time time) {
@@ -52,10 +55,33 @@ double mapVariance(const std::vector<Estimate>& estimates) {
     std::vector<double> variances;
     for (const Estimate& estimate : estimates) {
         if (estimate.status == Status::Tracking && estimate.gnss != GnssVerdict::Used) {
-            variances.push_back(square(ellipse95(estimate.covariance.topLeftCorner<2, 2>()).minor) / kChiSquare95);
+            variances.push_back(leastVariance(estimate));
         }
     }
     return variances.empty() ? 0.0 : 0.7 * quantile(std::move(variances), 0.1);
+}
+
+/// How far GNSS lies from the map, where both have a say; shrunk by what the receiver's own error would explain.
+Vec2 gnssLessMap(PoseGraph graph, const std::vector<Pose2>& guess, const Progress& progress) {
+    constexpr std::size_t kFewestFixes = 10;
+    std::vector<bool> matched(graph.nodes.size());
+    for (const PoseGraph::PoseFactor& factor : graph.poseFactors) matched[factor.node] = true;
+    std::vector<PoseGraph::GnssFactor> fixes = std::exchange(graph.gnssFactors, {});
+    std::erase_if(fixes, [&](const PoseGraph::GnssFactor& fix) { return fix.node == 0 || !matched[fix.node]; });
+    if (fixes.size() < kFewestFixes) return Vec2::Zero();
+
+    const PoseGraph::Solution byTerrain = graph.solve(guess, progress);
+    std::vector<double> east;
+    std::vector<double> north;
+    std::vector<double> sigmas;
+    for (const PoseGraph::GnssFactor& fix : fixes) {
+        const Vec2 apart = fix.antenna - byTerrain.poses[fix.node].T_map_body * fix.lever;
+        east.push_back(apart.x());
+        north.push_back(apart.y());
+        sigmas.push_back(fix.sigma);
+    }
+    const Vec2 offset(median(std::move(east)), median(std::move(north)));
+    return offset * offset.squaredNorm() / (offset.squaredNorm() + square(median(std::move(sigmas))));
 }
 
 }  // namespace
@@ -122,22 +148,35 @@ std::vector<Estimate> Smoother::solve(const Progress& progress) const {
         progress.note("the log's clock steps back, so the smoothed track is the filter's own");
         return estimates;
     }
-    const PoseGraph graph = record_->withFactors();
-    if (graph.poseFactors.size() + graph.gnssFactors.size() < 2) return estimates;
-
-    const PoseGraph::Solution solution = graph.solve(firstGuess(graph, estimates), progress);
-    const double floor = mapVariance(estimates);
+    PoseGraph graph = record_->withFactors();
     const bool everTracked = std::ranges::count(estimates, Status::Tracking, &Estimate::status) > 0;
-    if (!everTracked) return estimates;
+    if (!everTracked || graph.poseFactors.size() + graph.gnssFactors.size() < 2) return estimates;
+
+    // The chain is solved on the map. Like the filter's, its poses are given by GNSS wherever that was used.
+    const std::vector<Pose2> guess = firstGuess(graph, estimates);
+    const Vec2 offset = gnssLessMap(graph, guess, progress);
+    for (PoseGraph::GnssFactor& fix : graph.gnssFactors) fix.antenna -= offset;
+    const PoseGraph::Solution solution = graph.solve(guess, progress);
+    const double floor = mapVariance(estimates);
     for (Estimate& estimate : estimates) {
         GraphPose smoothed = graph.poseAt(solution, estimate.time, planar(estimate.local.T_local_body));
-        if (estimate.gnss != GnssVerdict::Used) smoothed.covariance.diagonal().head<2>().array() += floor;
+        const double filtered = estimate.status == Status::Tracking ? leastVariance(estimate) : 0.0;
+        auto horizontal = smoothed.covariance.topLeftCorner<2, 2>();
+        if (estimate.gnss == GnssVerdict::Used) {
+            // The offset has the receiver's slow error in it, as the filter's pose had.
+            smoothed.T_map_body.x += offset.x();
+            smoothed.T_map_body.y += offset.y();
+            if (!offset.isZero()) horizontal += filtered * Mat2::Identity();
+        } else {
+            // Where the filter tracked and was still vague, the map is poor, and hindsight at best halves the doubt.
+            horizontal += spanning(offset) + std::max(floor, filtered / 2.0) * Mat2::Identity();
+        }
         const Vec3 rpy = rpyFromRotation(estimate.T_map_body.linear());
         const Pose2& pose = smoothed.T_map_body;
         estimate.T_map_body =
             poseFromXyzRpy({pose.x, pose.y, estimate.T_map_body.translation().z()}, {rpy.x(), rpy.y(), pose.yaw});
         estimate.covariance = smoothed.covariance;
-        estimate.protectionRadius = 2.0 * radiusOf(smoothed.covariance);
+        estimate.protectionRadius = PoseGaussian{pose, smoothed.covariance}.protectionRadius();
         if (estimate.status == Status::Lost) {
             estimate.status = Status::Coasting;
             estimate.reason = "reckoned from where it was tracked";

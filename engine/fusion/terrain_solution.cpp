@@ -21,8 +21,6 @@ constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
 constexpr double kWidestTracking = 20.0;
 constexpr double kSharedErrors = 1.5;  // what tempering leaves of the correlation between readings
-constexpr double kElevationFloor = 0.3;
-constexpr double kOtherFloor = 0.8;  // shadows move, and a map learned on a drive has the errors of its GNSS
 constexpr double kPinned = 7.0;
 constexpr double kRecentlyMetres = 25.0;
 constexpr double kReseedMetres = 40.0;
@@ -220,8 +218,8 @@ Verdict TerrainSolution::verdict() const {
     // A map's errors do not average out.
     if (vouched_) {
         verdict.pose.covariance *= kSharedErrors;
-        verdict.pose = verdict.pose.widened(
-            std::hypot(review_.elevationFits() ? kElevationFloor : kOtherFloor, 0.2 * cues_.resolution()));
+        verdict.pose =
+            verdict.pose.widened(std::hypot(review_.mapSigma(model_.imageSigma()), 0.2 * cues_.resolution()));
     }
     verdict.pose.covariance.topLeftCorner<2, 2>() += review_.dispute();
 

@@ -89,7 +89,9 @@ private:
 
     void registerLayers() {
         const Site site = editor_.site();
-        store(registerGround(site, vehicle_, survey_, options_.maxOffset, progress_), {kGroundLayer, kSurfaceLayer});
+        // A cloud's own layers move too, and the stored cloud with them, so that the cues see one ground.
+        store(registerGround(site, vehicle_, survey_, options_.maxOffset, progress_),
+              {kGroundLayer, kSurfaceLayer, "cloud_" + kGroundLayer, "cloud_" + kSurfaceLayer});
         const auto image = registerImage(site, survey_, options_.maxOffset, progress_);
         store(image, {kImageLayer});
         if (site.layer(kImageLayer) && !vehicle_.lidars.empty() && !(image && image->layerSigma)) {

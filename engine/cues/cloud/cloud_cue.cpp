@@ -5,6 +5,7 @@
 #include "engine/cues/cloud/voxel_matcher.hpp"
 #include "engine/cues/pose_set.hpp"
 #include "engine/cues/score_peak.hpp"
+#include "engine/cues/sharpened_likelihood.hpp"
 
 namespace cairn {
 namespace {
@@ -16,7 +17,6 @@ constexpr ReliefSettings kCoarse{
 constexpr int kSurfaceSteps = 8;     // to each side of the belief
 constexpr double kWidestFix = 40.0;  // 95 % radius of a belief that is still worth a fix
 constexpr float kWidestRegistration = 4.0F;
-constexpr float kFalseRegistration = 0.05F;
 constexpr std::size_t kRegisteredPoints = 1000;
 constexpr double kLeastRegistrationScore = 0.3;
 constexpr double kRegistrationShare = 0.5;  // the relief has already used some of these points
@@ -45,43 +45,6 @@ private:
     const Layer& ground_;
     ReliefModel fine_;
     ReliefModel coarse_;
-};
-
-/// The relief, sharpened near the belief by a registration in three dimensions, which also sees walls and trees.
-/// That adds no evidence that the place is right: it averages to nothing over the belief.
-class RegisteredLikelihood : public Likelihood {
-public:
-    RegisteredLikelihood(std::shared_ptr<const Likelihood> relief, const Pose2& pose, const Mat3& information,
-                         const Belief& belief)
-        : relief_(std::move(relief)), pose_(pose), information_(information.cast<float>()) {
-        const Vec3 apart(belief.T_map_body.x - pose.x, belief.T_map_body.y - pose.y,
-                         wrapAngle(belief.T_map_body.yaw - pose.yaw));
-        const Mat3 widening = Mat3::Identity() + information * belief.covariance;
-        const double peak =
-            std::exp(-apart.dot(widening.inverse() * information * apart) / 2.0) / std::sqrt(widening.determinant());
-        mean_ = static_cast<float>(peak) + kFalseRegistration;
-    }
-
-    void score(const PoseBatch& poses, std::span<float> logRatio) const override {
-        relief_->score(poses, logRatio);
-        const Eigen::Vector2f centre = (pose_.position() - poses.origin).cast<float>();
-        const auto cosine = static_cast<float>(std::cos(pose_.yaw));
-        const auto sine = static_cast<float>(std::sin(pose_.yaw));
-        for (std::size_t i = 0; i < poses.size(); ++i) {
-            const Eigen::Vector3f apart(poses.x[i] - centre.x(), poses.y[i] - centre.y(),
-                                        poses.sinYaw[i] * cosine - poses.cosYaw[i] * sine);
-            if (apart.head<2>().squaredNorm() > square(2.0F * kWidestRegistration)) continue;
-            logRatio[i] += std::log((std::exp(-apart.dot(information_ * apart) / 2.0F) + kFalseRegistration) / mean_);
-        }
-    }
-
-    void screen(const PoseBatch& poses, std::span<float> logRatio) const override { relief_->screen(poses, logRatio); }
-
-private:
-    std::shared_ptr<const Likelihood> relief_;
-    Pose2 pose_;
-    Eigen::Matrix3f information_;
-    float mean_;
 };
 
 Raster scoreSurface(const Likelihood& likelihood, const Belief& belief) {
@@ -125,26 +88,27 @@ public:
         const float sharpness = fine.sharpness;
         Reading reading{std::make_shared<ReliefLikelihood>(*ground_, std::move(fine), reliefModelOf(ground, kCoarse)),
                         std::nullopt};
-        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestFix)
-            reading.fix = fixBy(*reading.likelihood, sharpness, *observation.patch, belief);
-        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < kWidestRegistration)
-            refine(reading, *observation.patch, belief);
+        const double radius = ellipse95(belief.covariance.topLeftCorner<2, 2>()).major;
+        if (radius < kWidestFix) reading.fix = fixBy(*reading.likelihood, sharpness, *observation.patch, belief);
+        if (radius < kWidestRegistration) refine(reading, *observation.patch, belief, radius);
         return reading;
     }
 
 private:
-    void refine(Reading& reading, const Patch& patch, const Belief& belief) {
+    /// By a registration in three dimensions, which also sees walls and trees.
+    void refine(Reading& reading, const Patch& patch, const Belief& belief, double radius) {
         std::vector<Eigen::Vector3f> points;
         for (std::size_t i = 0; i < patch.cloud.size(); i += patch.cloud.size() / kRegisteredPoints + 1)
             points.push_back(patch.cloud[i]);
-        const std::optional<VoxelMatch> match = matcher_.refine(points, belief.T_map_body);
+        const std::optional<VoxelMatch> match = matcher_.refine(points, belief.T_map_body, radius);
         if (!match || match->score < kLeastRegistrationScore) return;
-        reading.likelihood = std::make_shared<RegisteredLikelihood>(reading.likelihood, match->T_map_body,
-                                                                    kRegistrationShare * match->information, belief);
+        reading.likelihood =
+            sharpened(reading.likelihood, match->T_map_body, kRegistrationShare * match->information, belief);
         if (!reading.fix->accepted) return;
         reading.fix->T_map_body = match->T_map_body;
         reading.fix->covariance = (match->information + reading.fix->covariance.inverse() / 2.0).inverse();
     }
+
     Fix fixBy(const Likelihood& likelihood, float sharpness, const Patch& patch, const Belief& belief) const {
         const Raster surface = scoreSurface(likelihood, belief);
         const ScorePeak peak = *findPeak(surface);

@@ -4,6 +4,7 @@
 
 #include "engine/base/statistics.hpp"
 #include "engine/cues/cloud/icp.hpp"
+#include "engine/cues/cloud/ndt.hpp"
 #include "engine/site/cloud/voxel_prior.hpp"
 
 namespace cairn {
@@ -12,6 +13,7 @@ namespace {
 constexpr double kTile = 32.0;
 constexpr float kFarthestPoint = 60.0F;
 constexpr float kPairingReach = 1.5F;
+constexpr float kVoxelsInACube = 5.0F;  // along its side, for NDT
 constexpr std::size_t kFewestInliers = 50;
 constexpr std::size_t kMostTiles = 36;
 
@@ -28,8 +30,17 @@ const RegistrationOptions kOptions{.kernel = {RobustKernel::Shape::GemanMcClure,
                                    .degenerateShare = 1e-3,  // slopes that vary by under 3 % are mostly the map's noise
                                    .correlationLength = 8.0};
 
+const RegistrationOptions kCoarseOptions{.kernel = {RobustKernel::Shape::Welsch, 3.0},
+                                         .firstWidening = 8.0,
+                                         .maxIterations = 10,
+                                         .tolerance = 0.05,
+                                         .rematchAfter = 0.2F,
+                                         .tiltSigma = kOptions.tiltSigma,
+                                         .degenerateShare = kOptions.degenerateShare};
+
 struct Tile {
     Vec3 origin;
+    NdtLevel cubes;
     PlaneTarget planes;
     Raster ground;  // from the origin's height
     std::uint64_t lastUse = 0;
@@ -52,7 +63,9 @@ Tile readTile(const Site& site, const Bounds& bounds) {
         if (onGround && ground.grid.contains(at.x(), at.y())) ground.at(at.x(), at.y()) = voxel.position.z();
     }
     const auto spacing = static_cast<float>(prior.spacing);
-    return {prior.origin, PlaneTarget(std::move(points), std::move(normals), spacing, std::max(kPairingReach, spacing)),
+    NdtLevel cubes(points, kVoxelsInACube * std::max(1.0F, spacing));
+    return {prior.origin, std::move(cubes),
+            PlaneTarget(std::move(points), std::move(normals), spacing, std::max(kPairingReach, spacing)),
             std::move(ground)};
 }
 
@@ -61,6 +74,7 @@ class Neighbourhood : public RegistrationTarget {
 public:
     Vec3 origin = Vec3::Zero();
     Grid grid;
+    bool coarse = false;             // draws points to the cubes of NDT instead of the planes of ICP
     std::vector<const Tile*> tiles;  // null where no point lies
 
     const Tile* tileAt(const Vec2& place) const {
@@ -73,7 +87,8 @@ public:
         const Tile* tile = tileAt(origin.head<2>() + place.head<2>().cast<double>());
         if (tile == nullptr) return std::nullopt;
         const Eigen::Vector3f toTile = (origin - tile->origin).cast<float>();
-        std::optional<Attractor> attractor = tile->planes.attractorOf(place + toTile);
+        std::optional<Attractor> attractor =
+            coarse ? tile->cubes.attractorOf(place + toTile) : tile->planes.attractorOf(place + toTile);
         if (attractor) attractor->mean -= toTile;
         return attractor;
     }
@@ -147,7 +162,8 @@ private:
 VoxelMatcher::VoxelMatcher(Site site) : tiles_(std::make_unique<Tiles>(std::move(site))) {}
 VoxelMatcher::~VoxelMatcher() = default;
 
-std::optional<VoxelMatch> VoxelMatcher::refine(std::span<const Eigen::Vector3f> cloudInLevelFrame, const Pose2& guess) {
+std::optional<VoxelMatch> VoxelMatcher::refine(std::span<const Eigen::Vector3f> cloudInLevelFrame, const Pose2& guess,
+                                               double doubt) {
     const Pose3 start = poseFromXyzRpy(Vec3::Zero(), {0.0, 0.0, guess.yaw});
     std::vector<Eigen::Vector3f> cloud;
     std::vector<Vec2> places;
@@ -171,7 +187,13 @@ std::optional<VoxelMatch> VoxelMatcher::refine(std::span<const Eigen::Vector3f> 
     if (!height) return std::nullopt;
     near.origin = {guess.x, guess.y, *height};
 
-    const Registration registration = registerCloud(near, cloud, start, kOptions);
+    std::optional<Pose3> roughly;
+    if (doubt > kPairingReach && 1) {
+        near.coarse = true;
+        roughly = registerCloud(near, cloud, start, kCoarseOptions).T_target_source;
+        near.coarse = false;
+    }
+    const Registration registration = registerCloud(near, cloud, start, kOptions, roughly);
     if (registration.inliers < kFewestInliers) return std::nullopt;
 
     const Vec3 position = near.origin + registration.T_target_source.translation();

@@ -25,8 +25,10 @@ public:
     explicit VoxelMatcher(Site site);
     ~VoxelMatcher();
 
-    /// The guess should be within a metre or two; the height is found here. Empty when too few points meet the map.
-    std::optional<VoxelMatch> refine(std::span<const Eigen::Vector3f> cloudInLevelFrame, const Pose2& guess);
+    /// The guess may be `doubt` metres off, up to about four: NDT brings a far one within the reach of ICP. The height
+    /// is found here. Empty when too few points meet the map.
+    std::optional<VoxelMatch> refine(std::span<const Eigen::Vector3f> cloudInLevelFrame, const Pose2& guess,
+                                     double doubt = 0.0);
 
 private:
     class Tiles;

@@ -5,6 +5,7 @@
 #include "engine/cues/image/texture.hpp"
 #include "engine/cues/pose_set.hpp"
 #include "engine/cues/score_peak.hpp"
+#include "engine/cues/sharpened_likelihood.hpp"
 
 namespace cairn {
 namespace {
@@ -17,7 +18,9 @@ constexpr double kYawStep = radians(2.0);
 constexpr int kMostYawSteps = 7;
 constexpr float kTempering = 0.4F;  // successive patches share most of their cells
 constexpr float kWeakest = 0.2F;
-constexpr float kScreenSigma = 0.2F;  // of the correlation of a thinned template at wrong places
+constexpr double kIndependentResiduals = 250.0;  // that one patch adds to the last
+constexpr double kWidestSharpened = 6.0;         // 95 % radius of the belief
+constexpr float kScreenSigma = 0.2F;             // of the correlation of a thinned template at wrong places
 
 /// From a correlation to a log ratio: Fisher's transform makes it normal, about 0 at wrong places and about
 /// `signal` sigmas at the right one.
@@ -25,13 +28,14 @@ struct Calibration {
     float sigma = 1.0F;
     float signal = 3.0F;
 
+    float gain() const { return kTempering * signal / sigma; }
     float logRatio(float correlation) const {
         const float sigmas = std::atanh(std::clamp(correlation, -0.97F, 0.97F)) / sigma;
         return kTempering * signal * (sigmas - signal / 2.0F);
     }
 };
 
-/// Log ratios over position, with one band for each yaw.
+/// Correlations, and later log ratios, over position, with one band for each yaw.
 struct Volume {
     Raster surface;
     double middleYaw = 0.0;
@@ -61,11 +65,17 @@ public:
         for (std::size_t i = 0; i < poses.size(); ++i) {
             const float turn = poses.sinYaw[i] * cosine - poses.cosYaw[i] * sine;
             const float slice = std::clamp(middle + turn / static_cast<float>(kYawStep), 0.0F, 2.0F * middle);
-            const int below = std::min(static_cast<int>(slice), surface.bands - 2);
-            window.values = surface.band(below).data();
-            const float lower = window.sample(poses.x[i], poses.y[i]);
-            window.values += surface.grid.size();
-            logRatio[i] = lower + (slice - static_cast<float>(below)) * (window.sample(poses.x[i], poses.y[i]) - lower);
+            const int nearest = std::clamp(static_cast<int>(slice + 0.5F), 1, surface.bands - 2);
+            const auto at = [&](int band) {
+                window.values = surface.band(band).data();
+                return window.sample(poses.x[i], poses.y[i]);
+            };
+            // A parabola: straight lines would peak at the middle slice, and so only confirm the believed yaw.
+            const float before = at(nearest - 1);
+            const float here = at(nearest);
+            const float after = at(nearest + 1);
+            const float off = slice - static_cast<float>(nearest);
+            logRatio[i] = here + off * (after - before + off * (after + before - 2.0F * here)) / 2.0F;
             if (!std::isnan(logRatio[i])) continue;
             outside.add(poses.pose(i));
             indices.push_back(i);
@@ -125,6 +135,63 @@ Volume correlationAround(const Belief& belief, const std::vector<ChannelMatch>& 
     return volume;
 }
 
+Calibration calibrationOf(const Raster& correlations) {
+    const auto best = std::ranges::max_element(correlations.values);
+    const auto band = static_cast<std::size_t>(best - correlations.values.begin()) / correlations.grid.size();
+    // Most of the window is wrong places, so its median shows their spread.
+    std::vector<float> magnitudes;
+    for (const float correlation : correlations.band(static_cast<int>(band)))
+        magnitudes.push_back(std::abs(correlation));
+    Calibration calibration{std::max(0.07F, 1.48F * median(magnitudes))};
+    calibration.signal = std::clamp(0.75F * std::atanh(std::min(*best, 0.97F)) / calibration.sigma, 2.1F, 5.0F);
+    return calibration;
+}
+
+struct Summit {
+    Pose2 T_map_body;
+    double correlation = 0.0;
+    Mat3 curvature;  // of Fisher's transform of the correlation, by east, north and yaw; positive
+};
+
+/// From a quadratic through the correlations about the best one; empty unless that has a summit close by.
+std::optional<Summit> summitOf(const Volume& volume) {
+    const Raster& surface = volume.surface;
+    const Grid& grid = surface.grid;
+    const auto best = static_cast<int>(std::ranges::max_element(surface.values) - surface.values.begin());
+    const int column = best % grid.columns;
+    const int row = best / grid.columns % grid.rows;
+    const int band = std::clamp(best / grid.columns / grid.rows, 1, surface.bands - 2);
+    if (!grid.contains(column - 1, row - 1) || !grid.contains(column + 1, row + 1)) return std::nullopt;
+
+    using Step = Eigen::Vector3i;
+    const auto at = [&](const Step& step) -> double {
+        return std::atanh(std::clamp(surface.at(column + step.x(), row - step.y(), band + step.z()), -0.97F, 0.97F));
+    };
+    Vec3 gradient;
+    Mat3 curvature;
+    for (int i = 0; i < 3; ++i) {
+        const Step a = Step::Unit(i);
+        gradient[i] = (at(a) - at(-a)) / 2.0;
+        curvature(i, i) = 2.0 * at(Step::Zero()) - at(a) - at(-a);
+        for (int j = 0; j < i; ++j) {
+            const Step b = Step::Unit(j);
+            curvature(i, j) = curvature(j, i) = (at(a - b) + at(b - a) - at(a + b) - at(-a - b)) / 4.0;
+        }
+    }
+    if (!(curvature(0, 0) > 0.0 && curvature.topLeftCorner<2, 2>().determinant() > 0.0 &&
+          curvature.determinant() > 0.0))
+        return std::nullopt;
+    const Vec3 steps = curvature.inverse() * gradient;
+    if (steps.cwiseAbs().maxCoeff() > 2.0) return std::nullopt;
+
+    const Vec2 place = grid.centreOf(column, row) + grid.cell * steps.head<2>();
+    const double yaw = volume.middleYaw + (band + steps.z() - (surface.bands - 1) / 2.0) * kYawStep;
+    const auto perUnit = Vec3(1.0 / grid.cell, 1.0 / grid.cell, 1.0 / kYawStep).eval();
+    return Summit{{place.x(), place.y(), wrapAngle(yaw)},
+                  surface.values[static_cast<std::size_t>(best)],
+                  perUnit.asDiagonal() * curvature * perUnit.asDiagonal()};
+}
+
 class ImageCue : public Cue {
 public:
     explicit ImageCue(const std::shared_ptr<const Layer>& image)
@@ -149,9 +216,23 @@ public:
             belief.covariance(2, 2) > square(kMostYawSteps * kYawStep))
             return {std::make_shared<ImageLikelihood>(std::move(channels.front()), std::nullopt), std::nullopt};
         Volume volume = correlationAround(belief, channels);
-        Fix fix = judge(volume);
+        const std::optional<Summit> summit = summitOf(volume);
+        const Calibration calibration = calibrationOf(volume.surface);
+        Fix fix = judge(volume, calibration);
         illustrate(fix, channels.front());
-        return {std::make_shared<ImageLikelihood>(std::move(channels.front()), std::move(volume)), std::move(fix)};
+        Reading reading{std::make_shared<ImageLikelihood>(std::move(channels.front()), std::move(volume)),
+                        std::move(fix)};
+
+        // Smooth imagery correlates well at wrong places too, which says little of where the vehicle is not. But a
+        // close match leaves residuals that are small and nearly independent, and those place it precisely.
+        const double gain =
+            summit ? kIndependentResiduals * std::pow(summit->correlation, 3) - calibration.gain() : 0.0;
+        if (gain > 0.0 && reading.fix->accepted && radius < kWidestSharpened) {
+            reading.likelihood = sharpened(reading.likelihood, summit->T_map_body, gain * summit->curvature, belief);
+            reading.fix->T_map_body = summit->T_map_body;
+            reading.fix->covariance = (reading.fix->covariance.inverse() + gain * summit->curvature).inverse();
+        }
+        return reading;
     }
 
 private:
@@ -167,17 +248,12 @@ private:
     }
 
     /// Turns the volume's correlations into log ratios, and finds their peak.
-    static Fix judge(Volume& volume) {
+    static Fix judge(Volume& volume, const Calibration& calibration) {
         Raster& surface = volume.surface;
         const auto best = static_cast<std::size_t>(std::ranges::max_element(surface.values) - surface.values.begin());
         const int band = static_cast<int>(best / surface.grid.size());
         const float score = surface.values[best];
 
-        // Most of the window is wrong places, so its median shows their spread.
-        std::vector<float> magnitudes;
-        for (const float correlation : surface.band(band)) magnitudes.push_back(std::abs(correlation));
-        Calibration calibration{std::max(0.07F, 1.48F * median(magnitudes))};
-        calibration.signal = std::clamp(0.75F * std::atanh(std::min(score, 0.97F)) / calibration.sigma, 2.1F, 5.0F);
         for (float& value : surface.values) value = value == 0.0F ? 0.0F : calibration.logRatio(value);
 
         const ScorePeak peak = *findPeak(surface, band);

@@ -52,13 +52,6 @@ std::string_view nameOf(KernelKind kind) {
     return kNames.at(static_cast<std::size_t>(kind));
 }
 
-std::optional<KernelKind> kernelNamed(std::string_view name) {
-    for (const KernelKind kind : kKernelKinds) {
-        if (nameOf(kind) == name) return kind;
-    }
-    return std::nullopt;
-}
-
 double Kernel::correlation(double squaredDistance) const {
     return correlations(*this, Eigen::ArrayXd::Constant(1, squaredDistance))[0];
 }

@@ -13,7 +13,6 @@ inline constexpr std::array kKernelKinds = {KernelKind::SquaredExponential, Kern
 
 /// "squared-exponential", "matern" or "rational-quadratic".
 std::string_view nameOf(KernelKind kind);
-std::optional<KernelKind> kernelNamed(std::string_view name);
 
 /// The hyperparameters of a stationary Gaussian process over the plane.
 struct Kernel {

@@ -185,6 +185,10 @@ private Q_SLOTS:
         VERIFY_BELOW((match->tilt - radians(0.5) * Vec2(1.0, -1.0)).norm(), radians(0.15));
         QVERIFY(match->score > 0.6 && match->verticalShare == 0.0);
 
+        const std::optional<VoxelMatch> fromAfar = matcher.refine(scan, {truth.x() + 3.0, truth.y() - 2.5, 2.05}, 4.0);
+        QVERIFY(fromAfar);
+        VERIFY_BELOW((fromAfar->T_map_body.position() - truth).norm(), 0.06);
+
         const std::optional<VoxelMatch> elsewhere = matcher.refine(scan, {truth.x() + 9.0, truth.y() + 7.0, 1.0});
         VERIFY_BELOW(elsewhere ? elsewhere->score : 0.0, 0.4);
         QVERIFY(!matcher.refine(scan, {truth.x() + 500.0, truth.y(), 0.0}) &&

@@ -97,6 +97,27 @@ private Q_SLOTS:
         VERIFY_NEAR(after.pose.yaw, 3.1, 0.01);
     }
 
+    void theImageryAloneMovesPlaceAndDisplacementInProportionHoweverFewParticlesSurvive() {
+        NavigationState start;
+        start.covariance.diagonal() << 4.0, 4.0, 1e-3, 1e-3, 1e-6, 1e-2, 12.0, 12.0;
+        ParticleFilter filter(start, {}, 1500, 1, 1);
+        const NavigationState before = filter.moments();
+        for (int reading = 0; reading < 30; ++reading) {
+            CueScores scores;
+            const PoseSet poses = filter.poses(true);
+            for (std::size_t i = 0; i < poses.x.size(); ++i)
+                scores.logRatio.push_back(
+                    static_cast<float>(20.0 - (poses.batch().pose(i).position() - Vec2(4.0, 0.0)).squaredNorm()));
+            filter.weighOnImage({scores});
+            filter.resampleIfNeeded(1500);
+        }
+        const NavigationState after = filter.moments();
+        VERIFY_NEAR(after.mean[state::kEast] + after.mean[state::kImageEast], 4.0, 0.1);
+        VERIFY_NEAR(after.mean[state::kEast] - before.mean[state::kEast], 1.0, 0.25);
+        VERIFY_NEAR(after.mean[state::kNorth], before.mean[state::kNorth], 0.25);
+        VERIFY_NEAR(after.covariance(state::kEast, state::kEast), 3.0, 0.4);
+    }
+
     void aMapThatFitsNowhereLosesItsSayAndMovesNothing() {
         ParticleFilter filter = particlesAbout(1.0);
         const double evidence =

@@ -1,5 +1,7 @@
 #include "engine/base/parallel.hpp"
+#include "engine/base/random.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/fusion/smoother.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/site_editor.hpp"
 #include "tests/engine/fusion/recording.hpp"
@@ -234,6 +236,31 @@ private Q_SLOTS:
         QCOMPARE(recording.told("gnss-spoofed"), 0);
         VERIFY_BELOW(figuresOf(recording, 0.0).rejected, 0.01);
         QCOMPARE(figuresOf(recording, 30.0).misled, 0.0);
+    }
+
+    void smoothingOverADisplacedMapStaysWithGnss() {
+        const Site site = alteredSite([](const auto&, const Vec2& at) { return Vec2(at + Vec2(3.0, -3.0)); });
+        Smoother smoother(drive_->vehicle());
+        Localizer localizer(site, drive_->vehicle(), {}, smoother);
+        for (const Measurement& measurement : std::span(log_).first(log_.size() / 2)) localizer.add(measurement);
+        test::Recording smoothed;
+        smoothed.estimates = smoother.solve({});
+        VERIFY_BELOW(figuresOf(smoothed, 30.0).median, 1.0);
+        VERIFY_BELOW(0.8, figuresOf(smoothed, 30.0).coverage);
+    }
+
+    void anElevationModelThatIsWarpedAndVagueWidensTheEllipse() {
+        Random random(5);
+        const Site site = alteredSite([&](const auto&, const Vec2& at) {
+            const Vec2 warp(std::sin(at.y() / 40.0), std::cos(at.x() / 40.0));
+            return Vec2(at + 2.5 * warp + Vec2(random.normal(1.5), random.normal(1.5)));
+        });
+        LocalizerSettings settings = clicked();
+        settings.cues = Cues{"contact", "cloud"};
+        const Figures figures = figuresOf(replay(site, settings, log_), 30.0);
+        QCOMPARE(figures.misled, 0.0);
+        VERIFY_BELOW(0.25, figures.tracking);
+        VERIFY_BELOW(0.85, figures.coverage);
     }
 
     void aClickOffTheMapIsRefusedAndTheEstimateSurvives() {
