@@ -78,7 +78,7 @@ std::size_t commonestWidth(const std::deque<Row>& sample, char delimiter) {
 
 bool isUnitRow(const Cells& cells) {
     const auto units = std::ranges::count_if(cells, [](const std::string& cell) {
-        return looksLikeUnit(cell) || cell.starts_with('[') || cell.starts_with('(');
+        return looksLikeUnit(cell) || cell == "-" || cell.starts_with('[') || cell.starts_with('(');
     });
     return 2 * static_cast<std::size_t>(units) > filledIn(cells);
 }
@@ -170,7 +170,7 @@ struct TableReader::State {
         for (const std::string& name : header) names.push_back(readColumnName(name));
         for (std::size_t i = 0; i < std::min(units.size(), names.size()); ++i) {
             const bool bracketed = units[i].starts_with('[') || units[i].starts_with('(');
-            if (!units[i].empty())
+            if (!meansMissing(units[i]))
                 names[i].unit = bracketed ? readColumnName("x" + units[i]).unit : lowerCase(units[i]);
         }
     }

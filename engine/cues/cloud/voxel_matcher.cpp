@@ -188,7 +188,7 @@ std::optional<VoxelMatch> VoxelMatcher::refine(std::span<const Eigen::Vector3f> 
     near.origin = {guess.x, guess.y, *height};
 
     std::optional<Pose3> roughly;
-    if (doubt > kPairingReach && 1) {
+    if (doubt > kPairingReach) {
         near.coarse = true;
         roughly = registerCloud(near, cloud, start, kCoarseOptions).T_target_source;
         near.coarse = false;

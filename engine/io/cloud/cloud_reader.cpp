@@ -14,14 +14,29 @@ using Opener = std::unique_ptr<CloudReader> (*)(const fs::path&);
 
 constexpr std::size_t kSampleSize = 8192;
 
-/// Null for text, and for what is no cloud.
-Opener openerBySignature(const fs::path& path) {
-    std::string start = cloud::InputFile(path).readUpTo(0, 4096);
-    if (start.starts_with("LASF")) return cloud::openLas;
-    if (start.starts_with("\xEF\xBB\xBF")) start.erase(0, 3);
-    if (start.starts_with("ply\n") || start.starts_with("ply\r")) return cloud::openPly;
+std::unique_ptr<CloudReader> refuseRecoded(const fs::path& path) {
+    throw Error(path.string(), "is PLY or PCD, but saved as UTF-16 or with lines that end in CR alone",
+                "save it as UTF-8, with LF or CRLF");
+}
+
+/// Of a header in any encoding, with any line ends.
+Opener openerByHeader(std::string start) {
+    std::erase(start, '\0');
+    std::ranges::replace(start, '\r', '\n');
+    start.erase(0, start.find_first_not_of("\xEF\xBB\xBF\xFE\xFF"));
+    if (trimmed(std::string_view(start).substr(0, start.find('\n'))) == "ply") return cloud::openPly;
     const auto hasLine = [&](const std::string& key) { return ("\n" + start).find("\n" + key + " ") != start.npos; };
     return (hasLine("FIELDS") || hasLine("COLUMNS")) && hasLine("DATA") ? cloud::openPcd : nullptr;
+}
+
+/// Null for a table, and for what is no cloud.
+Opener openerBySignature(const fs::path& path) {
+    const std::string start = cloud::InputFile(path).readUpTo(0, 4096);
+    if (start.starts_with("LASF")) return cloud::openLas;
+    const Opener opener = openerByHeader(start);
+    const std::size_t firstBreak = start.find_first_of("\r\n");
+    const bool recoded = start.find('\0') < firstBreak || start.find('\n') > firstBreak + 1;
+    return opener != nullptr && recoded ? refuseRecoded : opener;
 }
 
 /// Keeps an even sample of a stream of unknown length (Vitter's reservoir).

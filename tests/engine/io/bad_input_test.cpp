@@ -7,6 +7,7 @@
 #include "engine/io/cloud/cloud_reader.hpp"
 #include "engine/io/json.hpp"
 #include "engine/io/ros_messages.hpp"
+#include "engine/io/table.hpp"
 #include "engine/io/utf8.hpp"
 #include "engine/sensors/validity.hpp"
 #include "engine/site/manifest.hpp"
@@ -90,6 +91,22 @@ private Q_SLOTS:
         const std::string database =
             readFile(test::sharedPath("data/logs/containers/husky_20s/ros2_sqlite/husky_0.db3"));
         QCOMPARE(inspectLog(scratch_.write("Fahrt ü?.db3.zstd", compressed(database))).messages, 852U);
+    }
+
+    void anEditedPlyNeverPassesForATable() {
+        const std::string ply =
+            "ply \nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty float y\nproperty float "
+            "z\nend_header\n1 2 3\n3 0 0 0\n";
+        QCOMPARE(readCloud(scratch_.write("edited", ply)).size(), 1U);
+        std::string wide = "\xff\xfe";
+        for (const char character : ply) wide += {character, '\0'};
+        for (const std::string& recoded : {wide, QByteArray(ply.c_str()).replace('\n', '\r').toStdString()})
+            VERIFY_CONTAINS(test::errorOf([&] { readCloud(scratch_.write("edited", recoded)); }), "save it as UTF-8");
+    }
+
+    void aRowOfUnitsMayHoldDashes() {
+        const TableReader table(scratch_.write("units.csv", "x,y,z\n-,-,ft\n1,2,3\n"));
+        QCOMPARE(table.header().at(0) + table.unit(0) + table.unit(2), "xft");
     }
 
     void aScanKeepsOnlyFiniteValues() {
