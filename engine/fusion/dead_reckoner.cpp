@@ -41,6 +41,8 @@ public:
             corrector_.addImu(sample.time, *body.rate, *body.forceAtSensor);
 
         if (body.rate) fuseRate(body);
+        if (!latest_.standing)
+            latest_.shakenYawVariance += body.shakenYawVariance / square(static_cast<double>(imus_.size()));
         if (body.rpy) fuseOrientation(body, imu.sensor());
         if (body.force) {
             if (!forceAt_ && !tiltAt_) levelBy(*body.force);

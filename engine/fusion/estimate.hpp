@@ -36,6 +36,7 @@ struct LocalEstimate {
     double slipDistance = 0.0;  // the sum of the metres of travel that slipping wheels have put in doubt
     double steering = 0.0;
     bool standing = false;
+    double shakenYawVariance = 0.0;  // the sum of what the gyro's measured noise has added to the yaw's
 };
 
 struct Estimate {

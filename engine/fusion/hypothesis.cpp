@@ -14,6 +14,7 @@ constexpr float kMisfitCost = 0.2F;        // in each metre
 constexpr double kObjectionShare = 0.22;   // of the misfit
 constexpr double kLoudestObjection = 0.6;  // in each metre
 constexpr double kColourObjection = 0.06;  // imagery goes stale sooner than the ground does
+constexpr float kFaintestScore = 0.02F;    // a log ratio nearer to 0 than this is a map's silence
 constexpr std::size_t kDecoys = 48;
 
 /// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
@@ -60,7 +61,7 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings) {
     std::ranges::move(onImage, std::back_inserter(scores));
     if (scores.empty()) return;
 
-    const double gained = std::min(predicted - decoyEvidence(readings), kMostPerReading) -
+    const double gained = std::min(predicted - decoyEvidence(readings, scores), kMostPerReading) -
                           objection(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
     recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
@@ -91,7 +92,7 @@ double Hypothesis::objection(const std::vector<CueReading>& readings, const std:
 }
 
 /// On ground where every place fits, a good fit says nothing about this one.
-double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings) {
+double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores) {
     const Pose2 centre = pose().pose;
     PoseSet decoys;
     decoys.origin = centre.position();
@@ -108,7 +109,12 @@ double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings) {
         const double level = std::log(logRatio.max(-30.0F).min(30.0F).exp().mean());
         double& smoothed = cues_[reading.cue].decoyLevel;
         smoothed += std::min(1.0, reading.metres / 10.0) * (std::max(level, -1.0 * reading.metres) - smoothed);
-        sum += reading.share * std::max<double>(smoothed, -misfitCostOf(reading));
+        // Where the map is blank, it is no merit of this place that others misfit.
+        std::vector<float> magnitudes = std::ranges::find(scores, reading.cue, &CueScores::cue)->logRatio;
+        for (float& value : magnitudes) value = std::min(1.0F, std::abs(value) / kFaintestScore);
+        const double mapped = filter_.expected(magnitudes);
+        sum +=
+            reading.share * (smoothed > 0.0 ? smoothed : mapped * std::max<double>(smoothed, -misfitCostOf(reading)));
     }
     return sum;
 }

@@ -36,7 +36,7 @@ private:
     };
 
     double objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores, double metres);
-    double decoyEvidence(const std::vector<CueReading>& readings);
+    double decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores);
 
     ParticleFilter filter_;
     NavigationState state_;

@@ -14,6 +14,7 @@ constexpr double kDefaultForceSigma = 0.1;
 constexpr double kDefaultTiltSigma = radians(0.5);
 constexpr double kRestBlockSeconds = 0.5;
 constexpr double kBiasMemorySeconds = 10.0;
+constexpr double kWorstYawWalk = 4e-3;  // after one second; a gyro that jitters more is showing real vibration
 
 double varianceOf(std::optional<double> setting, double claimed, double defaultSigma) {
     if (setting) return square(*setting);
@@ -38,6 +39,7 @@ BodyImu ImuModel::read(const ImuSample& sample, bool wheelsStand, std::vector<Ev
         const Vec3 rate = mount * sensor_.gyroScale.cwiseProduct(*sample.angularVelocity - sensor_.gyroBias);
         learnBias(rate, body.interval, wheelsStand);
         body.rate = rate - bias_;
+        body.shakenYawVariance = shakenYawVariance(body.rate->z(), body.interval);
         body.rateVariance =
             std::clamp(varianceOf(sensor_.gyroSigma, sample.angularVelocityVariance, kDefaultRateSigma), 1e-8, 1e-3);
         if (!sensor_.gyroSigma && !(sample.angularVelocityVariance > 0.0) && !std::exchange(toldOfNoise_, true))
@@ -54,6 +56,13 @@ BodyImu ImuModel::read(const ImuSample& sample, bool wheelsStand, std::vector<Ev
     if (sample.acceleration) readForce(sample, body, events);
     lastRate_ = body.rate;
     return body;
+}
+
+/// A shaken gyro is far noisier than it claims to be. Second differences keep that noise and drop the steering.
+double ImuModel::shakenYawVariance(double yawRate, double interval) {
+    const double step = lastRate_ ? yawRate - lastRate_->z() : 0.0;
+    yawRateNoise_ += interval * (square(step - std::exchange(lastYawRateStep_, step)) / 6.0 - yawRateNoise_);
+    return std::min(yawRateNoise_ * interval, square(kWorstYawWalk)) * interval;
 }
 
 void ImuModel::readForce(const ImuSample& sample, BodyImu& body, std::vector<Event>& events) {

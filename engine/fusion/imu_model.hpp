@@ -17,6 +17,7 @@ struct BodyImu {
     std::optional<Vec3> forceAtSensor;
     std::optional<Vec3> rpy;
     double rateVariance = 0.0;
+    double shakenYawVariance = 0.0;  // what the noise that the gyro shows now adds to the yaw's, in this interval
     double forceVariance = 0.0;
     double tiltVariance = 0.0;
 };
@@ -36,6 +37,7 @@ public:
 
 private:
     void learnBias(const Vec3& rate, double interval, bool wheelsStand);
+    double shakenYawVariance(double yawRate, double interval);
     void readForce(const ImuSample& sample, BodyImu& body, std::vector<Event>& events);
 
     ImuSensor sensor_;
@@ -48,6 +50,8 @@ private:
     double restSeconds_ = 0.0;
     std::optional<Vec3> lastRest_;
     double vibration_ = 0.0;
+    double lastYawRateStep_ = 0.0;
+    double yawRateNoise_ = 0.0;  // the variance of one sample
     Vec3 meanForce_ = Vec3::Zero();
     double forceSeconds_ = 0.0;
     double gravity_ = 9.80665;

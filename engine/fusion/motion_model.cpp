@@ -73,8 +73,10 @@ void MotionModel::integrate(const LocalEstimate& local) {
     odometer_.movingSeconds += seconds;
     odometer_.alongVariance += square(kAlongNoise) * metres + square(kTurningShift) * turned + slipVariance;
     odometer_.acrossVariance += square(kAcrossNoise) * metres + square(kTurningShift) * turned + 0.02 * slipVariance;
-    odometer_.yawVariance += hasGyro_ ? square(0.006) * turned + square(hasCompass_ ? 1.5e-3 : 7e-4) * seconds
-                                      : square(0.2) * turned + square(0.03) * metres;
+    const double walked = hasCompass_
+                              ? square(1.5e-3) * seconds
+                              : std::max(square(7e-4) * seconds, local.shakenYawVariance - last.shakenYawVariance);
+    odometer_.yawVariance += hasGyro_ ? square(0.006) * turned + walked : square(0.2) * turned + square(0.03) * metres;
     last_ = local;
 }
 

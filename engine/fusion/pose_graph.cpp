@@ -15,7 +15,7 @@ void PoseGraph::add(const LocalEstimate& local) {
             return;
         }
     }
-    nodes.push_back({local.time, pose, local.travelled, local.slipDistance});
+    nodes.push_back({local.time, pose, local.travelled, local.slipDistance, local.shakenYawVariance});
 }
 
 std::size_t PoseGraph::nodeAt(Time time) const {

@@ -23,6 +23,7 @@ public:
         Pose2 T_local_body;
         double travelled = 0.0;
         double slipDistance = 0.0;
+        double shakenYawVariance = 0.0;
     };
 
     /// An opinion on the pose of a node, which may be silent in some directions.

@@ -38,9 +38,10 @@ struct OdometryCost {
           gnssMemory(std::exp(-seconds / kGnssMemory)) {
         const double metres = to.travelled - from.travelled + std::abs(step.yaw) + 0.01;
         const double slipped = to.slipDistance - from.slipDistance;
+        const double yawWalk = std::max(square(kYawNoise) * seconds, to.shakenYawVariance - from.shakenYawVariance);
         const State variance = {square(kAlongNoise) * metres + square(slipped),
                                 square(kAcrossNoise) * metres,
-                                square(kYawNoise) * seconds + square(kYawNoisePerTurn * step.yaw),
+                                yawWalk + square(kYawNoisePerTurn * step.yaw),
                                 square(kScaleWalk) * metres,
                                 square(kDriftNoise) * seconds,
                                 1.0 - square(gnssMemory),

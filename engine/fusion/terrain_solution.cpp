@@ -20,11 +20,16 @@ constexpr double kToOverrule = 28.0;  // a start, or a pose that the terrain onc
 constexpr double kSameHypothesis = 13.8;
 constexpr double kWidestParticles = 100.0;  // 95 % radius; beyond it only the search can help
 constexpr double kWidestTracking = 20.0;
-constexpr double kSharedErrors = 1.5;  // what tempering leaves of the correlation between readings
 constexpr double kPinned = 7.0;
 constexpr double kRecentlyMetres = 25.0;
 constexpr double kReseedMetres = 40.0;
 constexpr std::size_t kShownParticles = 500;
+
+/// Tempering leaves some of the correlation between readings. The looser the fit, the more it rests on broad
+/// features, which stay in view, and stay wrong in the same way, for longer.
+double sharedErrorsFactor(double radius) {
+    return std::clamp(0.5 + radius / 2.0, 1.5, 2.5);
+}
 
 }  // namespace
 
@@ -88,7 +93,7 @@ std::size_t TerrainSolution::particlesFor(const PoseGaussian& pose) const {
 void TerrainSolution::seedParticles(const NavigationState& from) {
     main_.reset();
     const PoseGaussian pose = poseOf(from);
-    if (pose.radius95() < (doubted_ ? kWidestTracking : kWidestParticles) && !reversedMatch_)
+    if (pose.radius95() < kWidestParticles && !reversedMatch_)
         main_.emplace(from, model_.odometer(), particlesFor(pose), cues_.size(), random_.bits());
 }
 
@@ -142,6 +147,7 @@ void TerrainSolution::judge() {
         // While dead reckoning still pins the vehicle down, a false match could not move it far.
         const double radius = ekf_->pose().radius95();
         const double needed = vouched_ && radius < kPinned           ? kToConfirmAgain
+                              : doubted_ && radius > kWidestTracking ? kToOverrule
                               : doubted_ || radius > kWidestTracking ? kToRelocate
                                                                      : kToConfirm;
         confirmed_ = main_->evidence() > needed && main_->recentEvidence() > kToFollow &&
@@ -217,7 +223,7 @@ Verdict TerrainSolution::verdict() const {
     Verdict verdict{poseOf(state), Status::Coasting, {}, state.mean[state::kScale]};
     // A map's errors do not average out.
     if (vouched_) {
-        verdict.pose.covariance *= kSharedErrors;
+        verdict.pose.covariance *= sharedErrorsFactor(verdict.pose.radius95());
         verdict.pose =
             verdict.pose.widened(std::hypot(review_.mapSigma(model_.imageSigma()), 0.2 * cues_.resolution()));
     }

@@ -42,6 +42,28 @@ CueScores scoresOf(const ParticleFilter& filter, const std::function<double(cons
     return scores;
 }
 
+/// A map that misfits everywhere but within 10 m of the particles, where it gives one score.
+class Clearing : public Likelihood {
+public:
+    explicit Clearing(float inside) : inside_(inside) {}
+
+    void score(const PoseBatch& poses, std::span<float> logRatio) const override {
+        for (std::size_t i = 0; i < poses.size(); ++i)
+            logRatio[i] = poses.pose(i).position().norm() < 10.0 ? inside_ : -1.0F;
+    }
+
+private:
+    float inside_;
+};
+
+double evidenceInClearing(float score) {
+    Hypothesis hypothesis(kModel.prior({{}, Vec3(1.0, 1.0, 0.01).asDiagonal()}), {}, 500, 1, 5);
+    std::vector<CueReading> readings(1);
+    readings[0].likelihood = std::make_shared<Clearing>(score);
+    for (int metre = 0; metre < 50; ++metre) hypothesis.weigh(readings);
+    return hypothesis.evidence();
+}
+
 }  // namespace
 
 class FiltersTest : public QObject {
@@ -125,6 +147,11 @@ private Q_SLOTS:
         VERIFY_BELOW(evidence, -2.0);
         VERIFY_BELOW(filter.trustIn(0), 0.01);
         VERIFY_NEAR(filter.moments().mean.x(), 1000.0, 0.05);
+    }
+
+    void aBlankInTheMapGainsNothingFromTheMisfitAroundIt() {
+        VERIFY_BELOW(evidenceInClearing(0.0F), 0.5);
+        VERIFY_BELOW(9.0, evidenceInClearing(0.05F));
     }
 
     void intersectingAnEstimateWithItselfGainsNoCertainty() {

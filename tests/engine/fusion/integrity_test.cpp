@@ -172,6 +172,25 @@ private Q_SLOTS:
         VERIFY_BELOW(figuresOf(recording, 200.0).median, 1.2);
     }
 
+    void aGoodClickOnGroundThatHasChangedIsConfirmedFurtherOn() {
+        const auto changed = [&](const Vec2& at) {
+            return std::ranges::any_of(std::array{0.0, 0.08, 0.16, 0.24, 0.32},
+                                       [&](double share) { return (at - placeAfter(share)).norm() < 45.0; });
+        };
+        const Site site = alteredSite([&](const auto&, const Vec2& at) {
+            return changed(at) ? Vec2(site_->bounds().centre() + (at - site_->bounds().centre()).reverse()) : at;
+        });
+        LocalizerSettings settings = clicked();
+        settings.cues = Cues{"contact"};
+        const test::Recording recording = replay(site, settings, log_);
+        QVERIFY(std::ranges::any_of(recording.estimates, [](const Estimate& estimate) {
+            return estimate.reason.starts_with("the terrain contradicts the start");
+        }));
+        QCOMPARE(recording.told("relocated"), 0);
+        QCOMPARE(recording.estimates.back().status, Status::Tracking);
+        QCOMPARE(figuresOf(recording, 0.0).misled, 0.0);
+    }
+
     void aClickThatFacesTheWrongWayIsPutToTheOperator() {
         const test::Recording recording = replay(*site_, clicked({2.0, 2.0}, kPi), log_);
         QCOMPARE(recording.told("set the pose or search globally"), 1);

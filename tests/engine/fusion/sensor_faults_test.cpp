@@ -1,3 +1,6 @@
+#include "engine/base/random.hpp"
+#include "engine/fusion/dead_reckoner.hpp"
+#include "engine/fusion/motion_model.hpp"
 #include "engine/site/site_editor.hpp"
 #include "tests/engine/fusion/recording.hpp"
 #include "tests/support/test.hpp"
@@ -105,6 +108,30 @@ private Q_SLOTS:
         VERIFY_BELOW(script.errorOf(declared.estimates.back()), 0.1);
         QCOMPARE(declared.told("gravity"), 0);
         QCOMPARE(replay(Script().vehicle, log).told("feels gravity"), 1);
+    }
+
+    void aShakenGyroIsTrustedAsFarAsItsNoiseAllowsAndSteeringIsNoNoise() {
+        const auto yawVarianceAdded = [](double sigma) {
+            Script script;
+            script.yawRate = [](double seconds) { return 0.4 * std::sin(3.0 * seconds); };
+            Log log = script.drive(100);
+            Random random(1);
+            forEach<ImuSample>(log, [&](ImuSample& sample) { sample.angularVelocity->z() += random.normal(sigma); });
+            DeadReckoner reckoner(script.vehicle);
+            forEach<ImuSample>(log, [&](const ImuSample& sample) { reckoner.add(sample); });
+
+            // The same time without the turns, which have a variance of their own.
+            LocalEstimate local{.time = kStart};
+            MotionModel model(script.vehicle, 1.0);
+            for (int second = 0; second <= 100; ++second, local.time += kSecond) {
+                local.shakenYawVariance = reckoner.estimate()->shakenYawVariance * second / 100.0;
+                model.integrate(local);
+            }
+            return model.odometer().yawVariance;
+        };
+        // 10,000 samples, each of which turns the vehicle by its noise for 0.01 s.
+        VERIFY_NEAR(std::sqrt(yawVarianceAdded(0.03)), 0.03 * 0.01 * 100.0, 0.002);
+        VERIFY_BELOW(std::sqrt(yawVarianceAdded(0.0)), 0.008);
     }
 
     void turningOnTheSpotLeavesTheBaseStillThoughTheAntennaCircles() {
