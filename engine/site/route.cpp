@@ -31,6 +31,13 @@ void collect(OGRGeometryH geometry, Vertices& vertices) {
             .emplace_back(OGR_G_GetX(geometry, i), OGR_G_GetY(geometry, i));
 }
 
+/// GDAL drops a GeoJSON geometry that has a null among its numbers, and says nothing.
+bool lostGeometry(OGRFeatureH feature) {
+    const char* text = OGR_F_GetNativeData(feature);
+    return OGR_F_GetGeometryRef(feature) == nullptr && text != nullptr &&
+           std::string_view(text).find("\"coordinates\"") != std::string_view::npos;
+}
+
 void moveInto(const Crs& crs, const Crs& from, std::vector<Vec2>& places, const fs::path& path) {
     if (from.onEarth() && !crs.onEarth())
         throw Error(path.string(), "is on Earth, and the site's CRS is not", "give a CSV file with columns x and y");
@@ -44,6 +51,8 @@ std::vector<Vec2> readVectorFile(const Dataset& dataset, const fs::path& path, c
         Vertices vertices;
         while (OGRFeatureH feature = OGR_L_GetNextFeature(layer)) {
             collect(OGR_F_GetGeometryRef(feature), vertices);
+            if (lostGeometry(feature) && CPLGetLastErrorType() < CE_Failure)
+                CPLError(CE_Failure, CPLE_AppDefined, "a coordinate is not a number");
             OGR_F_Destroy(feature);
         }
         if (CPLGetLastErrorType() >= CE_Failure)
@@ -83,7 +92,8 @@ std::vector<Vec2> readTable(const fs::path& path, const Crs& crs) {
 Dataset openVectorFile(const fs::path& path) {
     prepareGdal();
     const auto open = [](const std::string& name) {
-        return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, nullptr, nullptr, nullptr));
+        const std::array<const char*, 2> options{"@NATIVE_DATA=YES", nullptr};  // the @ spares other drivers' warnings
+        return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, nullptr, options.data(), nullptr));
     };
     Dataset dataset = open(path.string());
     if (dataset)

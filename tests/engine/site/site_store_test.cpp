@@ -259,6 +259,17 @@ private Q_SLOTS:
             VERIFY_BELOW((route.back() - end).norm(), 1e-6);
         }
         VERIFY_CONTAINS(errorOf([&] { readRoute(scratch.write("one.csv", "x,y\n1,2\n"), utm32()); }), "holds no route");
+
+        const auto after =
+            [&](const std::string& geometry) {
+                return readRoute(scratch.write("two.geojson", R"({"type": "FeatureCollection", "features": [
+                {"type": "Feature", "geometry": {"type": "LineString", "coordinates": [[9, 48], [9.25, 48.5]]}},
+                {"type": "Feature", "geometry": )" + geometry + "}]}"),
+                                 utm32());
+            };
+        QCOMPARE(after("null").size(), 2U);
+        VERIFY_CONTAINS(errorOf([&] { after(R"({"type": "LineString", "coordinates": [[null, 48], [9, 49]]})"); }),
+                        "a coordinate is not a number");
     }
 };
 
