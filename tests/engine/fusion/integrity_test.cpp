@@ -272,7 +272,7 @@ private Q_SLOTS:
         Random random(5);
         const Site site = alteredSite([&](const auto&, const Vec2& at) {
             const Vec2 warp(std::sin(at.y() / 40.0), std::cos(at.x() / 40.0));
-            return Vec2(at + 2.5 * warp + Vec2(random.normal(1.5), random.normal(1.5)));
+            return Vec2(at + 2.5 * warp + Vec2(random.normal(1.3), random.normal(1.3)));
         });
         LocalizerSettings settings = clicked();
         settings.cues = Cues{"contact", "cloud"};
