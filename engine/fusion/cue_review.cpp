@@ -16,8 +16,18 @@ constexpr int kOutliersInADispute = 4;
 constexpr double kElevationFloor = 0.3;
 constexpr double kOtherFloor = 0.8;          // shadows move, and a map learned on a drive has the errors of its GNSS
 constexpr double kWarpOfUnexplained = 0.65;  // when as much of the relief is unexplained as is explained
+constexpr double kShiftOfUnexplained = 1.2;  // the same for imagery: crowns lean and cast shadows another way
 constexpr double kWorstWarp = 3.5;
 constexpr double kWorstWarpWithImage = 1.1;  // imagery that fits carries the pose across the poor stretches
+
+void followScore(std::optional<double>& mean, const CueReading& reading, double metres) {
+    const double score = reading.fix->score;
+    mean = std::lerp(mean.value_or(score), score, std::min(1.0, reading.metres / metres));
+}
+
+double unexplainedOverExplained(double explained) {
+    return (1.0 - explained) / std::max(explained, 1e-3);
+}
 
 }  // namespace
 
@@ -58,10 +68,8 @@ void CueReview::checkTrust(const Hypothesis& hypothesis, const std::vector<CueRe
         cue.read = true;
         cue.onGround = reading.onGround;
         cue.onImage = reading.onImage;
-        if (reading.sense == Sense::Shape && reading.fix) {
-            const double before = reliefExplained_.value_or(reading.fix->score);
-            reliefExplained_ = std::lerp(before, reading.fix->score, std::min(1.0, reading.metres / 40.0));
-        }
+        if (reading.fix && reading.sense == Sense::Shape) followScore(reliefExplained_, reading, 40.0);
+        if (reading.fix && reading.sense == Sense::Colour) followScore(imageExplained_, reading, 20.0);
         cue.trust = hypothesis.filter().trustIn(reading.cue);
         cue.misfit += std::min(1.0, reading.metres / 20.0) * ((cue.trust < 0.25 ? 1.0 : 0.0) - cue.misfit);
         if (!confirmed || (cue.fits ? cue.misfit < 0.8 : cue.misfit > 0.2)) continue;
@@ -89,10 +97,11 @@ double CueReview::mapSigma(double imageSigma) const {
     const auto fitsOn = [&](bool Record::*layer) {
         return std::ranges::any_of(cues_, [&](const Record& cue) { return cue.*layer && cue.misfit < 0.5; });
     };
-    const double least = fitsOn(&Record::onGround) ? kElevationFloor : kOtherFloor;
+    const double shift = imageExplained_ ? kShiftOfUnexplained * unexplainedOverExplained(*imageExplained_) : 0.0;
+    const double least = fitsOn(&Record::onGround) ? kElevationFloor : std::clamp(shift, kOtherFloor, kWorstWarp);
     if (!reliefExplained_) return least;
     // What an elevation model fails to explain is its own error, and that displaces every match here in the same way.
-    const double unexplained = (1.0 - *reliefExplained_) / std::max(*reliefExplained_, 1e-3);
+    const double unexplained = unexplainedOverExplained(*reliefExplained_);
     const double worst = fitsOn(&Record::onImage) ? std::min(imageSigma, kWorstWarpWithImage) : kWorstWarp;
     return std::max(least, std::min(kWarpOfUnexplained * unexplained, worst));
 }

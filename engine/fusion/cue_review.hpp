@@ -43,6 +43,7 @@ private:
 
     std::vector<Record> cues_;
     std::optional<double> reliefExplained_;  // a running share, of what the lidar saw
+    std::optional<double> imageExplained_;   // a running correlation
 };
 
 /// The Gaussian measurement of the pose that would turn `before` into `after`: its mean, and its information.

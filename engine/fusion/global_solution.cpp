@@ -10,6 +10,7 @@
 namespace cairn {
 namespace {
 
+constexpr double kBesideTheMap = 80.0;
 constexpr double kUnregisteredSigma = 2.5;  // public maps are commonly a few metres off
 constexpr double kDefaultGnssSigma = 3.0;
 
@@ -25,6 +26,19 @@ NavigationState stateOf(const PoseClaim& claim, const MotionModel& model) {
     const double variance = square(std::max(claim.sigma, 0.01));
     return model.prior(
         {claim.T_map_body, Vec3(variance, variance, square(std::max(claim.yawSigma, 1e-4))).asDiagonal()});
+}
+
+std::string subjectOf(const PoseClaim& claim, const std::optional<Site>& site) {
+    return fmt::format("{}start {:.1f}, {:.1f}", site ? site->path().string() + ": " : "", claim.T_map_body.x,
+                       claim.T_map_body.y);
+}
+
+void requireUsable(const PoseClaim& claim, const std::optional<Site>& site) {
+    const Pose2& pose = claim.T_map_body;
+    if (!std::isfinite(pose.x + pose.y + pose.yaw) ||
+        !(claim.sigma >= 0.0 && claim.sigma < 1e5 && claim.yawSigma >= 0.0 && claim.yawSigma < 7.0))
+        throw Error(subjectOf(claim, site), "its pose or uncertainty is not a usable number",
+                    "give sigmas of zero or more, in metres and degrees");
 }
 
 }  // namespace
@@ -44,7 +58,12 @@ GlobalSolution::GlobalSolution(std::optional<Site> site, const Vehicle& vehicle,
       gnssMayStart_(!settings.global) {
     if (!settings.start && site_) return;
     const PoseClaim start = settings.start.value_or(PoseClaim{{}, 0.0, 0.0});
-    check(start);
+    // A mission may begin beside the map. A later click there is more likely a slip, and has an estimate to spoil.
+    const Vec2 place = start.T_map_body.position();
+    if (site_ && !site_->bounds().contains(place) && site_->bounds().grown(kBesideTheMap).contains(place))
+        requireUsable(start, site_);
+    else
+        check(start);
     obey(start);
 }
 
@@ -52,14 +71,10 @@ void GlobalSolution::check(const OperatorCommand& command) {
     if (const auto* cue = std::get_if<SwitchCue>(&command)) terrain_.cues().requireSwitchable(cue->name, cue->on);
     const auto* claim = std::get_if<PoseClaim>(&command);
     if (claim == nullptr) return;
-    const Pose2& pose = claim->T_map_body;
-    const std::string subject =
-        fmt::format("{}start {:.1f}, {:.1f}", site_ ? site_->path().string() + ": " : "", pose.x, pose.y);
-    if (!std::isfinite(pose.x + pose.y + pose.yaw) ||
-        !(claim->sigma >= 0.0 && claim->sigma < 1e5 && claim->yawSigma >= 0.0 && claim->yawSigma < 7.0))
-        throw Error(subject, "its pose or uncertainty is not a usable number",
-                    "give sigmas of zero or more, in metres and degrees");
+    requireUsable(*claim, site_);
     if (!site_) return;
+    const Pose2& pose = claim->T_map_body;
+    const std::string subject = subjectOf(*claim, site_);
     const Bounds& bounds = site_->bounds();
     if (!bounds.contains(pose.position()))
         throw Error(subject, "lies off the map",

@@ -72,7 +72,8 @@ public:
     /// Results trail the newest stamp by this much, so that samples which arrive out of order can be sorted.
     static constexpr Time kReorderWindow = 200 * kMillisecond;
 
-    /// With no site it is dead reckoning from the origin, or from the start. Throws an Error for a start off the map.
+    /// With no site it is dead reckoning from the origin, or from the start. Throws an Error for a start far off the
+    /// map.
     Localizer(std::optional<Site> site, const Vehicle& vehicle, const LocalizerSettings& settings, LocalizerSink& sink);
     ~Localizer();
 

@@ -57,6 +57,7 @@ void TerrainSolution::startSearch() {
     review_ = CueReview(cues_);
     confirmed_ = vouched_ = doubted_ = reversedMatch_ = false;
     confirmedAfter_ = model_.odometer().travelled;
+    leap_.setZero();
 }
 
 void TerrainSolution::advance() {
@@ -152,7 +153,9 @@ void TerrainSolution::judge() {
                                                                      : kToConfirm;
         confirmed_ = main_->evidence() > needed && main_->recentEvidence() > kToFollow &&
                      main_->pose().radius95() < kWidestTracking;
+        if (confirmed_) leap_ = main_->pose().pose.position() - ekf_->pose().pose.position();
     }
+    if (confirmed_ && main_->evidence() > kToOverrule) leap_.setZero();
     doubted_ = ekf_ && !vouched_ && !confirmed_ && (doubted_ || review_.contradicted());
     if (!confirmed_) return;
 
@@ -198,6 +201,7 @@ void TerrainSolution::recover(const std::vector<CueReading>& readings, const Bou
                                           (found.pose.position() - reckoned->pose.position()).norm())
                             : "the search has found the vehicle"});
     main_ = *winner;
+    leap_.setZero();
     recovery_.stop();
     review_ = CueReview(cues_);
     confirmed_ = true;
@@ -227,7 +231,7 @@ Verdict TerrainSolution::verdict() const {
         verdict.pose =
             verdict.pose.widened(std::hypot(review_.mapSigma(model_.imageSigma()), 0.2 * cues_.resolution()));
     }
-    verdict.pose.covariance.topLeftCorner<2, 2>() += review_.dispute();
+    verdict.pose.covariance.topLeftCorner<2, 2>() += review_.dispute() + spanning(leap_);
 
     if (confirmed_) {
         verdict.status = Status::Tracking;

@@ -70,6 +70,7 @@ private:
     bool doubted_ = false;         // the terrain contradicts a start that it never confirmed
     bool reversedMatch_ = false;   // it fits elsewhere, but facing another way
     double confirmedAfter_ = 0.0;  // the travel at the last confirmation, or at the start
+    Vec2 leap_ = Vec2::Zero();     // from dead reckoning to a match that may yet prove a look-alike
 };
 
 }  // namespace cairn

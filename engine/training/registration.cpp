@@ -48,6 +48,21 @@ public:
         return shifts_[static_cast<std::size_t>(top - fits_.begin())];
     }
 
+    /// The centre of the peak's cap, which noise moves less than it does the best shift.
+    Vec2 summit() const {
+        constexpr double kCap = 0.2;  // of the range of the fits
+        const auto [worst, top] = std::ranges::minmax(fits_, {}, [](const Fits& fits) { return sumOf(fits); });
+        const double brim = std::lerp(sumOf(top), sumOf(worst), kCap);
+        Vec2 sum = Vec2::Zero();
+        double total = 0.0;
+        for (std::size_t i = 0; i < shifts_.size(); ++i) {
+            const double weight = std::max(0.0, sumOf(fits_[i]) - brim);
+            sum += weight * shifts_[i];
+            total += weight;
+        }
+        return total > 0.0 ? Vec2(sum / total) : best();
+    }
+
 private:
     std::vector<Vec2> shifts_;
     std::vector<Fits> fits_;
@@ -58,7 +73,7 @@ MeasuredOffset measure(const LayerInfo& layer, const FitOf& fitOf, double maxOff
                        const Survey& survey) {
     const Search coarse(fitOf, Vec2::Zero(), maxOffset, step);
     const Search fine(fitOf, coarse.best(), kFineReach, kFineStep);
-    const Vec2 best = fine.best();
+    const Vec2 best = fine.summit();
     const double tolerance = std::max({kFineReach, layer.grid.cell, 1.5 * step}) + 4.0 * survey.sharedSigma();
     int agreeing = 0;
     double variance = 0.0;

@@ -282,6 +282,39 @@ private Q_SLOTS:
         VERIFY_BELOW(0.85, figures.coverage);
     }
 
+    void imageryThatMatchesPoorlyWidensTheEllipseWhereItIsAllThereIs() {
+        Random random(5);
+        const Site site = alteredSite([&](const auto&, const Vec2& at) {
+            const Vec2 lean(std::sin(at.y() / 60.0), std::cos(at.x() / 60.0));
+            return Vec2(at + 3.0 * lean + Vec2(random.normal(2.0), random.normal(2.0)));
+        });
+        LocalizerSettings settings = clicked();
+        settings.cues = Cues{"image"};
+        const Figures figures = figuresOf(replay(site, settings, log_), 30.0);
+        VERIFY_BELOW(0.25, figures.tracking);
+        VERIFY_BELOW(0.85, figures.coverage);
+    }
+
+    void aFreshMatchStillCoversThePlaceThatWasReckoned() {
+        const std::vector<Estimate> estimates =
+            replay(*site_, clicked({6.0, 0.0}), std::span(log_).first(log_.size() / 3)).estimates;
+        const auto first = std::ranges::find(estimates, Status::Tracking, &Estimate::status);
+        QVERIFY(first != estimates.end());
+        const Vec2 leap = (first->T_map_body.translation() - std::prev(first)->T_map_body.translation()).head<2>();
+        VERIFY_BELOW(4.0, leap.norm());
+        VERIFY_BELOW(leap.dot(first->covariance.topLeftCorner<2, 2>().inverse() * leap), kChiSquare95);
+        VERIFY_BELOW(ellipse95(estimates.back().covariance.topLeftCorner<2, 2>()).major, leap.norm());
+    }
+
+    void aStartBesideTheMapIsTakenButNotOneFarFromIt() {
+        const auto westOfTheMap = [&](double metres) {
+            return replay(*site_, clicked({site_->bounds().west - metres - placeAfter(0.0).x(), 0.0}),
+                          std::span(log_).first(500));
+        };
+        QCOMPARE(westOfTheMap(20.0).estimates.back().reason, "off the map");
+        VERIFY_CONTAINS(test::errorOf([&] { westOfTheMap(200.0); }), "lies off the map");
+    }
+
     void aClickOffTheMapIsRefusedAndTheEstimateSurvives() {
         const Site site = alteredSite([&](const auto&, const Vec2& at) {
             return (at - placeAfter(0.7)).norm() < 10.0 ? std::nullopt : std::optional(at);
