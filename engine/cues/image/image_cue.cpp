@@ -65,7 +65,7 @@ public:
         for (std::size_t i = 0; i < poses.size(); ++i) {
             const float turn = poses.sinYaw[i] * cosine - poses.cosYaw[i] * sine;
             const float slice = std::clamp(middle + turn / static_cast<float>(kYawStep), 0.0F, 2.0F * middle);
-            const int nearest = std::clamp(static_cast<int>(slice + 0.5F), 1, surface.bands - 2);
+            const int nearest = std::clamp(static_cast<int>(std::floor(slice + 0.5F)), 1, surface.bands - 2);
             const auto at = [&](int band) {
                 window.values = surface.band(band).data();
                 return window.sample(poses.x[i], poses.y[i]);
