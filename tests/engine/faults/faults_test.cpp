@@ -135,8 +135,9 @@ private Q_SLOTS:
         packSite(buildCountrySite(country, scratch_ / "maps", scratch_ / "site"), scratch_ / "site.cairnpack");
         const Vec2 middle = country.world.bounds.centre();
         std::string cloud = "x,y,z\n";
-        for (int i = 0; i < 400; ++i)
-            cloud += fmt::format("{},{},{}\n", middle.x() + i % 20, middle.y() + i / 20, i % 3);
+        for (int row = 0; row < 20; ++row)
+            for (int column = 0; column < 20; ++column)
+                cloud += fmt::format("{},{},{}\n", middle.x() + column, middle.y() + row, (20 * row + column) % 3);
         scratch_.write("cloud.csv", cloud);
         scratch_.write("points.csv", fmt::format("{0},{1},{0},{1}\n{2},{1},{2},{3}\n", middle.x(), middle.y(),
                                                  middle.x() + 50.0, middle.y() + 1.0));
