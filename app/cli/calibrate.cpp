@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/cli/command.hpp"
-#include "engine/odometry/calibration.hpp"
+#include "engine/calibration/calibration.hpp"
 
 namespace cairn::cli {
 namespace {

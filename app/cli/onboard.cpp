@@ -1,10 +1,10 @@
-#include "engine/link/onboard.hpp"
+#include "engine/link/onboard/onboard.hpp"
 
 #include <fmt/format.h>
 
 #include "app/cli/run_flags.hpp"
-#include "engine/link/credentials.hpp"
-#include "engine/link/play.hpp"
+#include "engine/link/monitor/credentials.hpp"
+#include "engine/link/ros/play.hpp"
 
 namespace cairn::cli {
 namespace {

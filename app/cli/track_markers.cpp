@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "app/cli/command.hpp"
-#include "engine/odometry/markers.hpp"
+#include "engine/calibration/markers.hpp"
 
 namespace cairn::cli {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "engine/base/error.hpp"
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/run/commands.hpp"
 
 namespace cairn::library {

@@ -2,7 +2,7 @@
 
 #define CAIRN_INTERNAL
 #include "app/library/include/cairn/cairn.hpp"
-#include "engine/fusion/localizer.hpp"
+#include "engine/localizer/localizer.hpp"
 
 // Between the public types, in cairn::v1, and the engine's.
 namespace cairn::library {

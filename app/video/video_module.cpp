@@ -1,4 +1,4 @@
-#include "engine/odometry/video_module.hpp"
+#include "engine/calibration/video_module.hpp"
 
 #include <cstdlib>
 #include <memory>

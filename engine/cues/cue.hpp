@@ -6,7 +6,7 @@
 #include <string>
 
 #include "engine/cues/fix.hpp"
-#include "engine/cues/observation.hpp"
+#include "engine/observe/observation.hpp"
 #include "engine/sensors/vehicle.hpp"
 #include "engine/site/site.hpp"
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/io/track_file.hpp"
+#include "engine/io/tracks/track_file.hpp"
 
 namespace cairn {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <string>
 
-#include "engine/io/track_file.hpp"
+#include "engine/io/tracks/track_file.hpp"
 
 namespace cairn {
 

@@ -4,8 +4,8 @@
 
 #include <utility>
 
-#include "engine/io/csv_log.hpp"
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
+#include "engine/io/tables/csv_log.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {

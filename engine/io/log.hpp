@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 // A log is a recording (see isRecording), a CSV file, or a folder of CSV files.

@@ -1,8 +1,8 @@
 #include <nlohmann/json.hpp>
 
-#include "engine/io/csv_log.hpp"
 #include "engine/io/log.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
+#include "engine/io/tables/csv_log.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/utf8.hpp"
 

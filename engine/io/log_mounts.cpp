@@ -1,7 +1,7 @@
 #include <fmt/format.h>
 
 #include "engine/io/log.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "engine/run/pipeline.hpp"
 
 namespace cairn {

@@ -4,9 +4,9 @@
 #include <mutex>
 #include <optional>
 
-#include "engine/fusion/dead_reckoner.hpp"
 #include "engine/geo/crs.hpp"
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
+#include "engine/motion/dead_reckoner.hpp"
 #include "engine/run/results.hpp"
 
 namespace cairn {

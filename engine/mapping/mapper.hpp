@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/fusion/localizer.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/mapping/mapping_options.hpp"
 #include "engine/mapping/voxel_map.hpp"
 

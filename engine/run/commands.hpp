@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/fusion/localizer.hpp"
+#include "engine/localizer/localizer.hpp"
 
 namespace cairn {
 

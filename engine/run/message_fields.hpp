@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "engine/geo/pose.hpp"
-#include "engine/io/cdr.hpp"
+#include "engine/io/ros/cdr.hpp"
 
 // A message lists its fields once, in `fields(visitor, message)`. These three visitors write it, read it and print its
 // ROS 2 definition, so that the three cannot disagree. `Wire` is a number's type in the message.

@@ -2,7 +2,7 @@
 
 #include <span>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn {
 

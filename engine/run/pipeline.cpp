@@ -1,7 +1,7 @@
 #include "engine/run/pipeline.hpp"
 
-#include "engine/io/ros_messages.hpp"
-#include "engine/io/track_file.hpp"
+#include "engine/io/ros/ros_messages.hpp"
+#include "engine/io/tracks/track_file.hpp"
 #include "engine/run/commands.hpp"
 
 namespace cairn {

@@ -3,7 +3,7 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/run/results.hpp"
 #include "engine/run/summary.hpp"
 

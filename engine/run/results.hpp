@@ -3,9 +3,9 @@
 #include <string>
 #include <string_view>
 
-#include "engine/fusion/localizer.hpp"
-#include "engine/io/cdr.hpp"
-#include "engine/io/mcap_writer.hpp"
+#include "engine/io/containers/mcap_writer.hpp"
+#include "engine/io/ros/cdr.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/run/reference.hpp"
 
 // The messages of run.mcap and of the monitor link: CDR, with ROS 2 definitions that any MCAP viewer can read.

@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "engine/io/mcap_writer.hpp"
+#include "engine/io/containers/mcap_writer.hpp"
 
 namespace cairn {
 

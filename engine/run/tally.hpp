@@ -4,7 +4,7 @@
 #include <cstdint>
 #include <optional>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 #include "engine/run/reference.hpp"
 #include "engine/run/summary.hpp"
 

@@ -4,7 +4,7 @@
 #include <string>
 
 #include "engine/base/descriptor.hpp"
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn {
 

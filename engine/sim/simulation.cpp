@@ -5,7 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/base/files.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/sim/route_planner.hpp"

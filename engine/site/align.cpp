@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "engine/io/table.hpp"
+#include "engine/io/tables/table.hpp"
 #include "engine/site/cloud/voxel_prior.hpp"
 #include "engine/site/site_state.hpp"
 

@@ -8,7 +8,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
 #include "engine/geo/gdal_support.hpp"
-#include "engine/io/table.hpp"
+#include "engine/io/tables/table.hpp"
 
 namespace cairn {
 namespace {

@@ -3,10 +3,10 @@
 #include <utility>
 
 #include "engine/base/statistics.hpp"
-#include "engine/fusion/localizer.hpp"
-#include "engine/fusion/pose_graph.hpp"
 #include "engine/io/log.hpp"
-#include "engine/io/track_file.hpp"
+#include "engine/io/tracks/track_file.hpp"
+#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/pose_graph.hpp"
 
 namespace cairn {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/calibration/recorded_drive.hpp"
 #include "engine/cues/appearance/features.hpp"
-#include "engine/odometry/recorded_drive.hpp"
 #include "engine/training/train.hpp"
 
 namespace cairn {

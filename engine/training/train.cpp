@@ -2,9 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "engine/calibration/speed_training.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
-#include "engine/odometry/speed_training.hpp"
 #include "engine/site/site_editor.hpp"
 #include "engine/training/appearance_training.hpp"
 #include "engine/training/registration.hpp"

@@ -15,7 +15,7 @@ add_custom_target(update_commands COMMAND cairn --manual markdown > "${PROJECT_S
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME cairn)
 install(TARGETS cairn)
-install(TARGETS cairn_video LIBRARY DESTINATION lib/cairn)  # where engine/odometry/video.cpp looks
+install(TARGETS cairn_video LIBRARY DESTINATION lib/cairn)  # where engine/calibration/video.cpp looks
 install(TARGETS cairn_library EXPORT cairn LIBRARY COMPONENT cairn NAMELINK_COMPONENT libcairn-dev)
 install(FILES packaging/cairn-onboard.service DESTINATION lib/systemd/system)
 install(FILES "${manual}/cairn.1.gz" DESTINATION "${CMAKE_INSTALL_MANDIR}/man1")

@@ -6,7 +6,7 @@
 #include "engine/io/containers/chunk_input.hpp"
 #include "engine/io/containers/mcap_format.hpp"
 #include "engine/io/log.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "tests/bench/table.hpp"
 
 // Reading a zstd MCAP against decompressing its chunks alone.

@@ -7,9 +7,9 @@
 
 #include "engine/base/parallel.hpp"
 #include "engine/base/random.hpp"
-#include "engine/cues/cloud/icp.hpp"
-#include "engine/cues/cloud/ndt.hpp"
 #include "engine/cues/cloud/voxel_matcher.hpp"
+#include "engine/registration/icp.hpp"
+#include "engine/registration/ndt.hpp"
 #include "engine/site/build.hpp"
 #include "engine/site/cloud/voxel_prior.hpp"
 #include "tests/bench/table.hpp"

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "engine/base/random.hpp"
-#include "engine/fusion/localizer.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/site_editor.hpp"
 

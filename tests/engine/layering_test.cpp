@@ -10,8 +10,8 @@ namespace fs = std::filesystem;
 
 namespace {
 
-const std::vector<std::string> kOrder{"base",   "geo",     "sensors", "io",       "site", "odometry", "cues",
-                                      "fusion", "mapping", "run",     "training", "eval", "sim",      "link"};
+const std::vector<std::string> kOrder{"base",   "geo",     "sensors", "io",       "site", "registration", "motion", "calibration", "observe", "integrity", "cues", "terrain",
+                                      "localizer", "mapping", "run",     "training", "eval", "sim",      "link"};
 
 /// The first, second... folder of a path from the project's root; empty where the path has fewer.
 std::string folderOf(const fs::path& file, int depth) {

@@ -6,8 +6,8 @@
 #include <algorithm>
 
 #include "engine/io/log.hpp"
-#include "engine/io/measurement_decoder.hpp"
-#include "engine/io/track_file.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
+#include "engine/io/tracks/track_file.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "tests/engine/run/small_drive.hpp"
 

@@ -1,7 +1,7 @@
 #include "engine/base/random.hpp"
 #include "engine/eval/export.hpp"
 #include "engine/io/cloud/cloud_writer.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/run/results.hpp"

@@ -18,9 +18,10 @@ file(GLOB_RECURSE parsers CONFIGURE_DEPENDS "${root}/engine/io/*.cpp")
 list(FILTER parsers EXCLUDE REGEX "(_writer|_schemas)\\.cpp$")
 foreach(name IN ITEMS
         site/tar site/manifest site/site site/tiles site/tiled_layer site/cloud/stored_cloud
-        odometry/speed_model cues/slope/slope_model cues/appearance/appearance_model
+        motion/wheels/speed_model cues/slope/slope_model cues/appearance/appearance_model
         run/commands run/results run/summary
-        link/access link/address link/monitor_client link/monitor_peer link/outbox link/site_upload link/track_history)
+        link/monitor/access link/address link/monitor/monitor_client link/monitor/monitor_peer
+        link/monitor/outbox link/monitor/site_upload link/monitor/track_history)
     list(APPEND parsers "${root}/engine/${name}.cpp")
 endforeach()
 

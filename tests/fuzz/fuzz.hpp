@@ -6,7 +6,7 @@
 #include <string_view>
 #include <vector>
 
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 namespace cairn::fuzz {

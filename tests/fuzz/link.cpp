@@ -2,7 +2,7 @@
 #include <utility>
 
 #include "engine/base/error.hpp"
-#include "engine/link/monitor_peer.hpp"
+#include "engine/link/monitor/monitor_peer.hpp"
 #include "engine/run/commands.hpp"
 #include "tests/fuzz/fuzz.hpp"
 

@@ -7,9 +7,9 @@
 #include "engine/base/files.hpp"
 #include "engine/io/cloud/input_file.hpp"
 #include "engine/io/containers/mcap_format.hpp"
+#include "engine/io/containers/mcap_writer.hpp"
 #include "engine/io/log.hpp"
-#include "engine/io/mcap_writer.hpp"
-#include "engine/io/track_formats.hpp"
+#include "engine/io/tracks/track_formats.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace cairn::fuzz {

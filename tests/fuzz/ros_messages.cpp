@@ -1,9 +1,9 @@
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 
 #include <deque>
 #include <opencv2/imgcodecs.hpp>
 
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/sensors/validity.hpp"
 #include "tests/fuzz/fuzz.hpp"

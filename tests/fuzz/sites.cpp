@@ -5,7 +5,7 @@
 #include "engine/base/files.hpp"
 #include "engine/cues/appearance/appearance_model.hpp"
 #include "engine/cues/slope/slope_model.hpp"
-#include "engine/odometry/speed_model.hpp"
+#include "engine/motion/wheels/speed_model.hpp"
 #include "engine/run/summary.hpp"
 #include "engine/site/cloud/stored_cloud.hpp"
 #include "engine/site/pack.hpp"

@@ -3,9 +3,9 @@
 #include "engine/base/files.hpp"
 #include "engine/eval/export.hpp"
 #include "engine/io/log.hpp"
-#include "engine/io/nmea.hpp"
+#include "engine/io/tracks/nmea.hpp"
 #include "engine/io/vehicle_file.hpp"
-#include "engine/link/receiver_messages.hpp"
+#include "engine/link/autopilot/receiver_messages.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
 namespace cairn::fuzz {

@@ -1,7 +1,7 @@
 # Turns a release build into one for ThreadSanitizer; see `run` beside this file.
 
 set(CAIRN_WATCHED
-    "/engine/(base|run|link)/|/geo/crs|/io/ros_schemas|/cues/(derived_layer|image/texture)|/site/(site|site_editor|tiled_layer|manifest|match_layer)\\.cpp"
+    "/engine/(base|run|link)/|/geo/crs|/io/ros/ros_schemas|/cues/(derived_layer|image/texture)|/site/(site|site_editor|tiled_layer|manifest|match_layer)\\.cpp"
     CACHE STRING "The engine's sources to instrument. The numerical rest stays fast, so that real-time tests keep up.")
 
 set(CAIRN_RACES_FOLDER "${CMAKE_CURRENT_LIST_DIR}")

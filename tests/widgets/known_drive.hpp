@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 #include "engine/site/site.hpp"
 
 namespace cairn::test {

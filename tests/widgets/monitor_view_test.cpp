@@ -1,4 +1,4 @@
-#include "engine/link/credentials.hpp"
+#include "engine/link/monitor/credentials.hpp"
 #include "tests/widgets/known_drive.hpp"
 #include "tests/widgets/studio.hpp"
 #include "widgets/common/text.hpp"

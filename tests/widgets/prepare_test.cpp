@@ -10,7 +10,7 @@
 #include <fmt/format.h>
 
 #include "engine/io/vehicle_file.hpp"
-#include "engine/link/onboard.hpp"
+#include "engine/link/onboard/onboard.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/align.hpp"
 #include "engine/site/pack.hpp"

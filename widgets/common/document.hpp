@@ -7,7 +7,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 #include "engine/sensors/vehicle.hpp"
 #include "engine/site/site.hpp"
 

@@ -4,7 +4,7 @@
 #include <filesystem>
 #include <string>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn::ui {
 

@@ -3,7 +3,7 @@
 #include <QColor>
 #include <array>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn::ui {
 

@@ -3,7 +3,7 @@
 #include <limits>
 #include <vector>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 #include "widgets/plots/plot.hpp"
 
 namespace cairn::ui {

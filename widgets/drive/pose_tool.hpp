@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/fusion/localizer.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "widgets/map/overlay.hpp"
 
 namespace cairn::ui {

@@ -5,7 +5,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn::ui {
 

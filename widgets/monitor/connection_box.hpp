@@ -4,7 +4,7 @@
 #include <QLineEdit>
 #include <QPushButton>
 
-#include "engine/link/monitor_client.hpp"
+#include "engine/link/monitor/monitor_client.hpp"
 
 namespace cairn::ui {
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/link/monitor_client.hpp"
+#include "engine/link/monitor/monitor_client.hpp"
 
 namespace cairn::ui {
 

@@ -3,7 +3,7 @@
 #include <future>
 #include <utility>
 
-#include "engine/link/onboard.hpp"
+#include "engine/link/onboard/onboard.hpp"
 #include "engine/sim/simulation.hpp"
 
 namespace cairn::ui {

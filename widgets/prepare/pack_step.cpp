@@ -2,7 +2,7 @@
 
 #include <QTemporaryDir>
 
-#include "engine/link/send_site.hpp"
+#include "engine/link/monitor/send_site.hpp"
 #include "engine/site/crop.hpp"
 #include "engine/site/pack.hpp"
 #include "widgets/common/file_dialogs.hpp"

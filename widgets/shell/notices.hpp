@@ -5,7 +5,7 @@
 #include <QWidget>
 #include <functional>
 
-#include "engine/fusion/estimate.hpp"
+#include "engine/localizer/estimate.hpp"
 
 namespace cairn::ui {
 

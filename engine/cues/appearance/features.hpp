@@ -3,7 +3,7 @@
 #include <optional>
 #include <string_view>
 
-#include "engine/cues/observation.hpp"
+#include "engine/observe/observation.hpp"
 #include "engine/site/site.hpp"
 
 // The vehicle's view and the maps are reduced to the same features, each on cells of Patch::kCell.

@@ -3,8 +3,8 @@
 #include <map>
 
 #include "engine/base/statistics.hpp"
-#include "engine/cues/cloud/icp.hpp"
-#include "engine/cues/cloud/ndt.hpp"
+#include "engine/registration/icp.hpp"
+#include "engine/registration/ndt.hpp"
 #include "engine/site/cloud/voxel_prior.hpp"
 
 namespace cairn {

@@ -3,7 +3,7 @@
 #include <memory>
 #include <string>
 
-#include "engine/cues/observation.hpp"
+#include "engine/observe/observation.hpp"
 #include "engine/sensors/vehicle.hpp"
 #include "engine/site/site.hpp"
 

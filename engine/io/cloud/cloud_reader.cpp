@@ -4,7 +4,7 @@
 #include "engine/base/statistics.hpp"
 #include "engine/io/cloud/cloud_crs.hpp"
 #include "engine/io/cloud/cloud_formats.hpp"
-#include "engine/io/table.hpp"
+#include "engine/io/tables/table.hpp"
 
 namespace cairn {
 namespace {

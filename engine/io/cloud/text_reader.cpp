@@ -1,6 +1,6 @@
 #include "engine/io/cloud/cloud_formats.hpp"
 #include "engine/io/cloud/point_fields.hpp"
-#include "engine/io/table.hpp"
+#include "engine/io/tables/table.hpp"
 
 namespace cairn::cloud {
 namespace {

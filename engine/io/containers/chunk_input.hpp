@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "engine/io/cdr.hpp"
+#include "engine/io/ros/cdr.hpp"
 
 struct ZSTD_DCtx_s;
 

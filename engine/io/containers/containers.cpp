@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include "engine/io/cdr.hpp"
+#include "engine/io/ros/cdr.hpp"
 
 namespace cairn {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 
 // The readers behind openMessages().
 namespace cairn {

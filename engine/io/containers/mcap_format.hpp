@@ -2,7 +2,7 @@
 
 #include <libdeflate.h>
 
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 
 // The constants of https://mcap.dev/spec.
 namespace cairn::mcap {

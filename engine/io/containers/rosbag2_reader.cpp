@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "engine/base/error.hpp"
-#include "engine/io/cdr.hpp"
 #include "engine/io/containers/containers.hpp"
 #include "engine/io/file_signature.hpp"
+#include "engine/io/ros/cdr.hpp"
 
 namespace cairn {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/base/random.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "tests/engine/io/log_fixtures.hpp"
 #include "tests/support/test.hpp"
 

@@ -1,4 +1,4 @@
-#include "engine/io/table.hpp"
+#include "engine/io/tables/table.hpp"
 #include "tests/engine/io/log_fixtures.hpp"
 #include "tests/support/test.hpp"
 

@@ -5,8 +5,8 @@
 #include "engine/base/files.hpp"
 #include "engine/io/cloud/input_file.hpp"
 #include "engine/io/containers/mcap_format.hpp"
-#include "engine/io/ros_image.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/ros_image.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "tests/support/test.hpp"
 
 using namespace cairn;

@@ -1,10 +1,10 @@
-#include "engine/io/measurement_decoder.hpp"
+#include "engine/io/ros/measurement_decoder.hpp"
 
 #include <opencv2/calib3d.hpp>
 #include <opencv2/imgcodecs.hpp>
 
-#include "engine/io/camera.hpp"
-#include "engine/io/ros_messages.hpp"
+#include "engine/io/ros/camera.hpp"
+#include "engine/io/ros/ros_messages.hpp"
 #include "tests/engine/io/log_fixtures.hpp"
 #include "tests/support/test.hpp"
 

@@ -1,9 +1,9 @@
-#include "engine/io/track_file.hpp"
+#include "engine/io/tracks/track_file.hpp"
 
 #include <fmt/format.h>
 
-#include "engine/io/nmea.hpp"
 #include "engine/io/text.hpp"
+#include "engine/io/tracks/nmea.hpp"
 #include "tests/support/test.hpp"
 
 using namespace cairn;

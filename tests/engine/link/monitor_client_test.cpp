@@ -1,4 +1,4 @@
-#include "engine/link/monitor_client.hpp"
+#include "engine/link/monitor/monitor_client.hpp"
 
 #include <sys/socket.h>
 #include <sys/un.h>
@@ -7,9 +7,9 @@
 #include <thread>
 
 #include "engine/base/descriptor.hpp"
-#include "engine/link/credentials.hpp"
-#include "engine/link/monitor_server.hpp"
-#include "engine/link/onboard.hpp"
+#include "engine/link/monitor/credentials.hpp"
+#include "engine/link/monitor/monitor_server.hpp"
+#include "engine/link/onboard/onboard.hpp"
 #include "engine/site/pack.hpp"
 #include "tests/engine/run/small_drive.hpp"
 

@@ -3,13 +3,13 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/base/descriptor.hpp"
+#include "engine/link/autopilot/port.hpp"
+#include "engine/link/autopilot/receiver_messages.hpp"
 #include "engine/link/inbox.hpp"
-#include "engine/link/link_age.hpp"
-#include "engine/link/outbox.hpp"
-#include "engine/link/port.hpp"
-#include "engine/link/receiver_messages.hpp"
-#include "engine/link/ros_outputs.hpp"
-#include "engine/link/track_history.hpp"
+#include "engine/link/monitor/link_age.hpp"
+#include "engine/link/monitor/outbox.hpp"
+#include "engine/link/monitor/track_history.hpp"
+#include "engine/link/ros/ros_outputs.hpp"
 #include "engine/run/pipeline.hpp"
 #include "tests/support/test.hpp"
 

@@ -1,7 +1,7 @@
-#include "engine/link/session.hpp"
+#include "engine/link/onboard/session.hpp"
 
-#include "engine/io/ros_messages.hpp"
-#include "engine/odometry/speed_model.hpp"
+#include "engine/io/ros/ros_messages.hpp"
+#include "engine/motion/wheels/speed_model.hpp"
 #include "engine/site/site_editor.hpp"
 #include "tests/support/test.hpp"
 

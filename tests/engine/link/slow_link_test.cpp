@@ -8,8 +8,8 @@
 #include <thread>
 
 #include "engine/base/descriptor.hpp"
-#include "engine/link/monitor_client.hpp"
-#include "engine/link/monitor_server.hpp"
+#include "engine/link/monitor/monitor_client.hpp"
+#include "engine/link/monitor/monitor_server.hpp"
 #include "tests/support/test.hpp"
 
 using namespace cairn;

@@ -4,7 +4,7 @@
 #include "engine/base/statistics.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
-#include "engine/odometry/kinematics.hpp"
+#include "engine/motion/wheels/kinematics.hpp"
 #include "tests/support/test.hpp"
 
 using namespace cairn;

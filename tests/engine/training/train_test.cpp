@@ -4,7 +4,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/base/statistics.hpp"
-#include "engine/fusion/smoother.hpp"
+#include "engine/localizer/smoother.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/align.hpp"
 #include "engine/site/sample.hpp"

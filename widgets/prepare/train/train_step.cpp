@@ -3,7 +3,7 @@
 #include <QShortcut>
 #include <QStandardItemModel>
 
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 #include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"

@@ -7,7 +7,7 @@
 #include <QTemporaryDir>
 #include <QtMath>
 
-#include "engine/io/messages.hpp"
+#include "engine/io/containers/messages.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/odometry/calibration.hpp"
+#include "engine/calibration/calibration.hpp"
 #include "widgets/prepare/step.hpp"
 #include "widgets/prepare/vehicle/vehicle_form.hpp"
 

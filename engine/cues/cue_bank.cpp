@@ -1,0 +1,94 @@
+#include "engine/cues/cue_bank.hpp"
+
+#include "engine/base/error.hpp"
+#include "engine/cues/registry.hpp"
+
+namespace cairn {
+
+PoseGaussian poseOnImage(const NavigationState& state) {
+    Eigen::Matrix<double, 3, state::kSize> select = Eigen::Matrix<double, 3, state::kSize>::Identity();
+    select.block<2, 2>(0, state::kImageEast).setIdentity();
+    const Vec3 mean = select.lazyProduct(state.mean);
+    const Eigen::Matrix<double, 3, state::kSize> cross = select.lazyProduct(state.covariance);
+    return {{mean.x(), mean.y(), wrapAngle(mean.z())}, cross.lazyProduct(select.transpose())};
+}
+
+CueBank::CueBank(const std::optional<Site>& site, const Vehicle& vehicle,
+                 const std::optional<std::vector<std::string>>& wanted) {
+    for (const RegisteredCue& cue : registeredCues())
+        slots_.push_back({std::string(cue.name),
+                          site ? cue.make(*site, vehicle) : CueOffer{nullptr, "there is no site"},
+                          !wanted,
+                          {}});
+    for (const std::string& name : wanted.value_or(std::vector<std::string>{})) slots_[indexOf(name)].on = true;
+}
+
+std::size_t CueBank::indexOf(const std::string& name) const {
+    std::string names;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+        if (slots_[i].name == name) return i;
+        names += (i == 0 ? "" : ", ") + slots_[i].name;
+    }
+    throw UsageError("cue '" + name + "'", "there is no such cue", "choose among " + names);
+}
+
+void CueBank::requireSwitchable(const std::string& name, bool on) const {
+    const Slot& slot = slots_[indexOf(name)];
+    if (on && !slot.offer.cue)
+        throw Error("cue '" + name + "'", slot.offer.whyNot, "leave it off, or supply what it needs");
+}
+
+void CueBank::switchCue(const std::string& name, bool on) {
+    slots_[indexOf(name)].on = on;
+}
+
+std::vector<CueReading> CueBank::read(const Observation& observation, const NavigationState& belief, bool confirmed) {
+    std::vector<CueReading> readings;
+    for (std::size_t i = 0; i < slots_.size(); ++i) {
+        Slot& slot = slots_[i];
+        if (!slot.active()) continue;
+        const CueTraits traits = slot.offer.cue->traits();
+        const bool onImage = traits.layer == kImageLayer;
+        const PoseGaussian pose = onImage ? poseOnImage(belief) : poseOf(belief);
+        Reading reading = slot.offer.cue->observe(observation, {pose.pose, pose.covariance, confirmed});
+        if (reading.fix) {
+            reading.fix->time = observation.time;
+            reading.fix->cue = slot.name;
+        }
+        if (!reading.likelihood && !reading.fix) continue;
+        const double metres = observation.travelled - slot.readAfter.value_or(observation.travelled - 1.0);
+        slot.readAfter = observation.travelled;
+        readings.push_back({std::move(reading), i, traits.sense, onImage, traits.layer == kGroundLayer, 1.0F,
+                            static_cast<float>(metres)});
+    }
+    for (CueReading& reading : readings) {
+        const auto sharing = std::ranges::count_if(
+            readings, [&](const CueReading& other) { return other.likelihood && other.sense == reading.sense; });
+        reading.share = 1.0F / std::max(1.0F, static_cast<float>(sharing));
+    }
+    return readings;
+}
+
+bool CueBank::anyActive() const {
+    return std::ranges::any_of(slots_, &Slot::active);
+}
+
+double CueBank::resolution() const {
+    std::optional<double> finest;
+    for (const Slot& slot : slots_)
+        if (slot.active()) finest = std::min(slot.offer.cue->traits().resolution, finest.value_or(1e9));
+    return finest.value_or(1.0);
+}
+
+std::vector<CueHealth> CueBank::health() const {
+    std::vector<CueHealth> all;
+    for (const Slot& slot : slots_)
+        all.push_back({slot.name, slot.active(),
+                       !slot.offer.cue ? slot.offer.whyNot
+                       : slot.on       ? ""
+                                       : kSwitchedOff,
+                       0.0});
+    return all;
+}
+
+}  // namespace cairn

@@ -1,0 +1,62 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "engine/cues/cue.hpp"
+#include "engine/cues/cue_health.hpp"
+#include "engine/motion/motion_model.hpp"
+
+namespace cairn {
+
+struct CueReading : Reading {
+    std::size_t cue = 0;
+    Sense sense = Sense::Attitude;
+    bool onImage = false;
+    bool onGround = false;
+    float share = 1.0F;   // of its sense's evidence
+    float metres = 1.0F;  // since its last reading
+};
+
+/// The registered cues, as far as site, vehicle and operator allow them.
+class CueBank {
+public:
+    static constexpr const char* kSwitchedOff = "switched off";
+
+    /// Throws a UsageError for a name that is no cue's.
+    CueBank(const std::optional<Site>& site, const Vehicle& vehicle,
+            const std::optional<std::vector<std::string>>& wanted);
+
+    /// Throws an Error when there is no such cue, or it cannot work here.
+    void requireSwitchable(const std::string& name, bool on) const;
+    void switchCue(const std::string& name, bool on);
+
+    std::vector<CueReading> read(const Observation& observation, const NavigationState& belief, bool confirmed);
+
+    std::size_t size() const { return slots_.size(); }
+    bool anyActive() const;
+    /// That of the finest map in use.
+    double resolution() const;
+    /// Without the trust, which the filter knows.
+    std::vector<CueHealth> health() const;
+
+private:
+    struct Slot {
+        std::string name;
+        CueOffer offer;
+        bool on = true;
+        std::optional<double> readAfter;
+
+        bool active() const { return on && offer.cue; }
+    };
+
+    std::size_t indexOf(const std::string& name) const;
+
+    std::vector<Slot> slots_;
+};
+
+/// Where the state puts the vehicle on the imagery, which may be displaced.
+PoseGaussian poseOnImage(const NavigationState& state);
+
+}  // namespace cairn

@@ -1,0 +1,158 @@
+#include "engine/link/autopilot/receiver_messages.hpp"
+
+#include <fmt/format.h>
+
+#include "engine/io/tracks/nmea.hpp"
+
+namespace cairn {
+namespace {
+
+constexpr double kKnotsPerMetrePerSecond = 3600.0 / 1852.0;
+constexpr float kNotANumber = std::numeric_limits<float>::quiet_NaN();
+
+/// Autopilots show this number, and will not arm on fewer than six, so it carries the verdict.
+int satellitesFor(Status status) {
+    return status == Status::Tracking ? 12 : status == Status::Coasting ? 5 : 0;
+}
+
+std::string sentence(const std::string& body) {
+    return fmt::format("${}*{:02X}\r\n", body, nmeaChecksum(body));
+}
+
+/// Rounded as a whole, so that the minutes never read 60.
+std::string degreesAndMinutes(double angle, int digits, char positive, char negative) {
+    constexpr long long kPerMinute = 100'000;
+    const long long units = std::llround(std::abs(angle) * 60.0 * kPerMinute);
+    return fmt::format("{:0{}}{:02}.{:05},{}", units / (60 * kPerMinute), digits, units / kPerMinute % 60,
+                       units % kPerMinute, angle < 0.0 ? negative : positive);
+}
+
+double courseOf(const GeoPose& pose) {
+    const bool moving = pose.velocity.head<2>().norm() > 0.1;
+    const double course = moving ? headingFromYaw(std::atan2(pose.velocity.y(), pose.velocity.x())) : pose.heading;
+    return std::fmod(std::round(10.0 * course), 3600.0) / 10.0;
+}
+
+std::string errorSentence(const GeoPose& pose, const std::string& clock) {
+    const Ellipse ellipse = ellipse95(pose.covariance);
+    const double toSigma = 1.0 / std::sqrt(kChiSquare95);
+    return sentence(fmt::format("GPGST,{},{:.2f},{:.2f},{:.2f},{:.1f},{:.2f},{:.2f},{:.2f}", clock,
+                                std::sqrt(pose.covariance.trace()), toSigma * ellipse.major, toSigma * ellipse.minor,
+                                std::fmod(headingFromYaw(ellipse.yaw), 180.0), std::sqrt(pose.covariance(1, 1)),
+                                std::sqrt(pose.covariance(0, 0)), pose.heightSigma));
+}
+
+/// MAVLink's fields are packed, little-endian, and the widest first.
+template <typename... Fields>
+Bytes packed(Fields... fields) {
+    Bytes bytes((sizeof(Fields) + ...));
+    std::size_t at = 0;
+    ((std::memcpy(bytes.data() + at, &fields, sizeof fields), at += sizeof fields), ...);
+    return bytes;
+}
+
+std::int32_t tenMillionths(double angle) {
+    return static_cast<std::int32_t>(std::llround(angle * 1e7));
+}
+
+float single(double value) {
+    return static_cast<float>(value);
+}
+
+std::uint16_t crcX25(std::uint16_t crc, std::uint8_t byte) {
+    crc ^= byte;
+    for (int bit = 0; bit < 8; ++bit) crc = static_cast<std::uint16_t>((crc >> 1U) ^ ((crc & 1U) != 0 ? 0x8408U : 0U));
+    return crc;
+}
+
+}  // namespace
+
+std::string nmeaSentences(const GeoPose& pose) {
+    using namespace std::chrono;
+    const sys_time<nanoseconds> moment{nanoseconds(pose.utc)};
+    const year_month_day day(floor<days>(moment));
+    const hh_mm_ss time(floor<milliseconds>(moment - floor<days>(moment)));
+    const std::string clock = fmt::format("{:02}{:02}{:02}.{:02}", time.hours().count(), time.minutes().count(),
+                                          time.seconds().count(), time.subseconds().count() / 10);
+    const std::string date = fmt::format("{:02}{:02}{:02}", static_cast<unsigned>(day.day()),
+                                         static_cast<unsigned>(day.month()), static_cast<int>(day.year()) % 100);
+    if (!pose.hasFix())
+        return sentence("GPGGA," + clock + ",,,,,0,00,99.9,,M,,M,,") +
+               sentence("GPRMC," + clock + ",V,,,,,,," + date + ",,,N") + sentence("GPGST," + clock + ",,,,,,,");
+
+    const bool tracking = pose.status == Status::Tracking;
+    const std::string place = degreesAndMinutes(pose.place.latitude, 2, 'N', 'S') + "," +
+                              degreesAndMinutes(pose.place.longitude, 3, 'E', 'W');
+    const std::string separation = pose.geoidSeparation ? fmt::format("{:.1f}", *pose.geoidSeparation) : "";
+    // HDOP is 1, because some readers multiply GST's sigmas by it.
+    return sentence(fmt::format("GPGGA,{},{},{},{:02},1.0,{:.2f},M,{},M,,", clock, place, tracking ? 1 : 6,
+                                satellitesFor(pose.status), pose.height, separation)) +
+           sentence(fmt::format("GPRMC,{},A,{},{:.2f},{:.1f},{},,,{}", clock, place,
+                                kKnotsPerMetrePerSecond * pose.velocity.head<2>().norm(), courseOf(pose), date,
+                                tracking ? 'A' : 'E')) +
+           errorSentence(pose, clock);
+}
+
+Bytes MavlinkEncoder::heartbeat(Status status) {
+    constexpr std::uint8_t kOnboardController = 18;
+    constexpr std::uint8_t kNoAutopilot = 8;
+    constexpr std::uint8_t kActive = 4;
+    constexpr std::uint8_t kCritical = 5;
+    constexpr std::uint8_t kVersion = 3;
+    return frame(0, 50,
+                 packed(std::uint32_t{0}, kOnboardController, kNoAutopilot, std::uint8_t{0},
+                        status == Status::Lost ? kCritical : kActive, kVersion));
+}
+
+Bytes MavlinkEncoder::gpsInput(const GeoPose& pose) {
+    constexpr Time kGpsEpoch = (315'964'800 - 18) * kSecond;  // in Unix time, less the leap seconds since
+    constexpr Time kWeek = 7 * 86'400 * kSecond;
+    constexpr double kSpeedSigma = 0.2;
+    constexpr std::uint16_t kIgnoreAll = 0xFF;
+    const Time gpsTime = std::max<Time>(pose.utc - kGpsEpoch, 0);
+    const bool fix = pose.hasFix();
+    const long centidegrees = std::lround(100.0 * pose.heading);
+    const long yaw = !fix ? 0 : centidegrees == 0 ? 36'000 : centidegrees;  // 0 means absent
+    const float dilution = fix ? 1.0F : 99.9F;
+    return frame(
+        232, 151,
+        packed(static_cast<std::uint64_t>(pose.utc / 1000), static_cast<std::uint32_t>(gpsTime % kWeek / kMillisecond),
+               tenMillionths(pose.place.latitude), tenMillionths(pose.place.longitude), single(pose.height), dilution,
+               dilution, single(pose.velocity.y()), single(pose.velocity.x()), single(-pose.velocity.z()),
+               single(kSpeedSigma + 0.05 * pose.velocity.norm()), single(pose.horizontalSigma()),
+               single(pose.heightSigma), fix ? std::uint16_t{0} : kIgnoreAll,
+               static_cast<std::uint16_t>(gpsTime / kWeek), std::uint8_t{0}, static_cast<std::uint8_t>(fix ? 3 : 1),
+               static_cast<std::uint8_t>(satellitesFor(pose.status)), static_cast<std::uint16_t>(yaw)));
+}
+
+Bytes MavlinkEncoder::globalPositionSensor(const GeoPose& pose, Time age) {
+    constexpr std::uint8_t kEveryone = 0;
+    constexpr std::uint8_t kSensorId = 1;
+    constexpr std::uint8_t kTerrain = 4;
+    constexpr std::int32_t kUnknown = std::numeric_limits<std::int32_t>::max();
+    const bool fix = pose.hasFix();
+    const auto known = [fix](double value) { return fix ? single(value) : kNotANumber; };
+    return frame(296, 158,
+                 packed(static_cast<std::uint64_t>(pose.utc / 1000),
+                        static_cast<std::uint32_t>(std::clamp<Time>(age, 0, 60 * kSecond) / 1000),
+                        fix ? tenMillionths(pose.place.latitude) : kUnknown,
+                        fix ? tenMillionths(pose.place.longitude) : kUnknown,
+                        known(pose.height + pose.geoidSeparation.value_or(kNotANumber)), known(pose.height),
+                        known(pose.horizontalSigma()), known(pose.heightSigma), kEveryone, kEveryone, kSensorId,
+                        kTerrain, static_cast<std::uint8_t>(fix ? 0 : 1)));
+}
+
+Bytes MavlinkEncoder::frame(std::uint32_t id, std::uint8_t crcExtra, Bytes payload) {
+    constexpr std::uint8_t kMagic = 0xFD;
+    constexpr std::uint8_t kGpsComponent = 220;
+    while (payload.size() > 1 && payload.back() == 0) payload.pop_back();
+    Bytes bytes = packed(kMagic, static_cast<std::uint8_t>(payload.size()), std::uint16_t{0}, sequence_++, system_,
+                         kGpsComponent, static_cast<std::uint16_t>(id), static_cast<std::uint8_t>(id >> 16U));
+    for (const std::uint8_t byte : payload) bytes.push_back(byte);
+    std::uint16_t crc = 0xFFFF;
+    for (std::size_t i = 1; i < bytes.size(); ++i) crc = crcX25(crc, bytes[i]);
+    for (const std::uint8_t byte : packed(crcX25(crc, crcExtra))) bytes.push_back(byte);
+    return bytes;
+}
+
+}  // namespace cairn

@@ -1,0 +1,82 @@
+#include "engine/link/autopilot/receiver_ports.hpp"
+
+#include "engine/io/tracks/nmea.hpp"
+
+namespace cairn {
+namespace {
+
+constexpr std::chrono::milliseconds kPeriod{100};
+constexpr int kPeriodsPerHeartbeat = 10;
+constexpr std::size_t kLongestLine = 1024;
+
+}  // namespace
+
+ReceiverPorts::ReceiverPorts(const OnboardOptions& options) {
+    if (options.mavlinkSystem < 1 || options.mavlinkSystem > 255)
+        throw UsageError("--mavlink-system", "is out of range", "give the autopilot's system id, from 1 to 255");
+    const auto open = [&](Dialect dialect, const std::vector<std::string>& names) {
+        for (const std::string& name : names)
+            outputs_.push_back({dialect, Port::open(name, Port::Direction::Out),
+                                MavlinkEncoder(static_cast<std::uint8_t>(options.mavlinkSystem))});
+    };
+    open(Dialect::Nmea, options.nmeaOut);
+    open(Dialect::ArduPilot, options.ardupilot);
+    open(Dialect::Px4, options.px4);
+    if (!options.nmeaIn.empty()) input_ = Port::open(options.nmeaIn, Port::Direction::In);
+}
+
+void ReceiverPorts::start(std::function<Sample()> sample, std::function<void(GnssFix)> onFix) {
+    if (!outputs_.empty())
+        sender_ =
+            std::jthread([this, sample = std::move(sample)](const std::stop_token& stop) { sendUntil(stop, sample); });
+    if (input_)
+        reader_ =
+            std::jthread([this, onFix = std::move(onFix)](const std::stop_token& stop) { readUntil(stop, onFix); });
+}
+
+void ReceiverPorts::stop() {
+    sender_ = {};
+    reader_ = {};
+}
+
+void ReceiverPorts::Output::send(const Sample& sample, bool heartbeat) {
+    if (dialect == Dialect::Nmea) return port->write(bytesOf(nmeaSentences(sample.pose)));
+    Bytes bytes =
+        dialect == Dialect::Px4 ? mavlink.globalPositionSensor(sample.pose, sample.age) : mavlink.gpsInput(sample.pose);
+    if (heartbeat) std::ranges::copy(mavlink.heartbeat(sample.pose.status), std::back_inserter(bytes));
+    port->write(bytes);
+}
+
+void ReceiverPorts::sendUntil(const std::stop_token& stop, const std::function<Sample()>& sample) {
+    Clock::time_point due = Clock::now();
+    Sample latest;
+    for (int beat = 0; !stop.stop_requested(); beat = (beat + 1) % kPeriodsPerHeartbeat) {
+        latest = sample();
+        for (Output& output : outputs_) output.send(latest, beat == 0);
+        due = std::max(due + kPeriod, Clock::now());
+        std::this_thread::sleep_until(due);
+    }
+    // The last word is "no fix", so that nothing steers by the final pose until it times out.
+    Sample farewell;
+    farewell.pose.utc = latest.pose.utc;
+    for (Output& output : outputs_) output.send(farewell, false);
+}
+
+void ReceiverPorts::readUntil(const std::stop_token& stop, const std::function<void(GnssFix)>& onFix) {
+    NmeaParser parser;
+    std::string line;
+    while (!stop.stop_requested()) {
+        for (const char letter : input_->read(kPeriod)) {
+            // Receivers mix binary messages in, so each $ begins afresh.
+            if (letter == '$' || line.size() > kLongestLine) line.clear();
+            if (letter != '\r' && letter != '\n') {
+                line += letter;
+            } else if (!line.empty()) {
+                if (const std::optional<GnssFix> fix = parser.parse(line)) onFix(*fix);
+                line.clear();
+            }
+        }
+    }
+}
+
+}  // namespace cairn

@@ -1,0 +1,17 @@
+#include "engine/localizer/estimate.hpp"
+
+namespace cairn {
+
+std::string_view nameOf(Status status) {
+    return status == Status::Tracking ? "tracking" : status == Status::Coasting ? "coasting" : "lost";
+}
+
+std::string_view nameOf(GnssVerdict verdict) {
+    return verdict == GnssVerdict::Used ? "used" : verdict == GnssVerdict::Rejected ? "rejected" : "none";
+}
+
+std::string_view nameOf(Severity severity) {
+    return severity == Severity::Info ? "info" : severity == Severity::Warning ? "warning" : "alert";
+}
+
+}  // namespace cairn

@@ -1,0 +1,127 @@
+#include "engine/terrain/hypothesis.hpp"
+
+#include <utility>
+
+namespace cairn {
+namespace {
+
+constexpr double kMostEvidence = 60.0;
+constexpr double kMostRecentEvidence = 10.0;
+constexpr double kMostPerReading = 5.0;  // no single look confirms a place
+constexpr double kRecentMetres = 30.0;
+constexpr float kAttitudePull = 0.6F;      // a map that is wrong stays wrong in the same way for tens of metres
+constexpr float kMisfitCost = 0.2F;        // in each metre
+constexpr double kObjectionShare = 0.22;   // of the misfit
+constexpr double kLoudestObjection = 0.6;  // in each metre
+constexpr double kColourObjection = 0.06;  // imagery goes stale sooner than the ground does
+constexpr float kFaintestScore = 0.02F;    // a log ratio nearer to 0 than this is a map's silence
+constexpr std::size_t kDecoys = 48;
+
+/// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
+/// smooth ground, where a map predicts the next reading little better than the last one does, it would cost nothing.
+float misfitCostOf(const CueReading& reading) {
+    return reading.sense == Sense::Colour ? 0.0F : kMisfitCost * std::min(reading.metres, 10.0F);
+}
+
+}  // namespace
+
+Hypothesis::Hypothesis(const NavigationState& start, const Odometer& odometer, std::size_t particles, std::size_t cues,
+                       std::uint64_t seed)
+    : filter_(start, odometer, particles, cues, seed),
+      state_(start),
+      cues_(cues),
+      random_(seed + 1),
+      bornAfter_(odometer.travelled),
+      travelled_(odometer.travelled),
+      weighedAfter_(odometer.travelled) {}
+
+void Hypothesis::advance(const MotionModel& model) {
+    filter_.advance(model);
+    state_ = filter_.moments();
+    recentEvidence_ *=
+        std::exp((std::exchange(travelled_, model.odometer().travelled) - model.odometer().travelled) / kRecentMetres);
+}
+
+void Hypothesis::weigh(const std::vector<CueReading>& readings) {
+    const auto scoreOn = [&](bool image) {
+        std::optional<PoseSet> poses;
+        std::vector<CueScores> scores;
+        for (const CueReading& reading : readings) {
+            if (!reading.likelihood || reading.onImage != image) continue;
+            if (!poses) poses = filter_.poses(image);
+            scores.push_back({reading.cue, reading.share, reading.sense == Sense::Attitude ? kAttitudePull : 1.0F,
+                              reading.metres, misfitCostOf(reading), scoreInParallel(*reading.likelihood, *poses)});
+        }
+        return scores;
+    };
+    std::vector<CueScores> scores = scoreOn(false);
+    double predicted = filter_.weigh(scores);
+    std::vector<CueScores> onImage = scoreOn(true);
+    predicted += filter_.weighOnImage(onImage);
+    std::ranges::move(onImage, std::back_inserter(scores));
+    if (scores.empty()) return;
+
+    const double gained = std::min(predicted - decoyEvidence(readings, scores), kMostPerReading) -
+                          objection(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
+    evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
+    recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
+    state_ = filter_.moments();
+}
+
+/// A map that has stopped fitting no longer steers the particles, but it still counts against them: one changed map
+/// is common, whereas a wrong place fails them all but for one that fits by chance.
+double Hypothesis::objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores,
+                             double metres) {
+    double colour = 0.0;
+    for (const CueScores& cue : scores) {
+        const double perMetre = filter_.expected(cue.logRatio) / cue.metres;
+        cues_[cue.cue].misfit += std::min(1.0, cue.metres / 10.0) * (-perMetre - cues_[cue.cue].misfit);
+    }
+    for (const CueReading& reading : readings) {
+        const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
+        CueRecord& cue = cues_[reading.cue];
+        cue.objection = reading.sense == Sense::Colour
+                            ? 0.0
+                            : distrust * std::clamp(kObjectionShare * cue.misfit, 0.0, kLoudestObjection);
+        if (reading.sense == Sense::Colour) colour += distrust * reading.share * reading.metres * kColourObjection;
+    }
+    // Attitude and shape both rest on the elevation, so only the louder of them counts.
+    const double elevation = std::ranges::max(cues_, {}, &CueRecord::objection).objection;
+    for (CueRecord& cue : cues_) cue.objection *= 0.95;  // until its next reading, if there is one
+    return colour + elevation * metres;
+}
+
+/// On ground where every place fits, a good fit says nothing about this one.
+double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores) {
+    const Pose2 centre = pose().pose;
+    PoseSet decoys;
+    decoys.origin = centre.position();
+    for (std::size_t i = 0; i < kDecoys; ++i) {
+        const Vec2 place =
+            Pose2{centre.x, centre.y, random_.uniform(-kPi, kPi)} * Vec2(random_.uniform(15.0, 40.0), 0.0);
+        decoys.add({place.x(), place.y(), centre.yaw});
+    }
+    double sum = 0.0;
+    Eigen::Array<float, kDecoys, 1> logRatio;
+    for (const CueReading& reading : readings) {
+        if (!reading.likelihood) continue;
+        reading.likelihood->screen(decoys.batch(), {logRatio.data(), kDecoys});
+        const double level = std::log(logRatio.max(-30.0F).min(30.0F).exp().mean());
+        double& smoothed = cues_[reading.cue].decoyLevel;
+        smoothed += std::min(1.0, reading.metres / 10.0) * (std::max(level, -1.0 * reading.metres) - smoothed);
+        // Where the map is blank, it is no merit of this place that others misfit.
+        std::vector<float> magnitudes = std::ranges::find(scores, reading.cue, &CueScores::cue)->logRatio;
+        for (float& value : magnitudes) value = std::min(1.0F, std::abs(value) / kFaintestScore);
+        const double mapped = filter_.expected(magnitudes);
+        sum +=
+            reading.share * (smoothed > 0.0 ? smoothed : mapped * std::max<double>(smoothed, -misfitCostOf(reading)));
+    }
+    return sum;
+}
+
+void Hypothesis::resample(std::size_t particles, bool enhancedMotion) {
+    if (enhancedMotion) filter_.rescueWeakParticles();
+    filter_.resampleIfNeeded(particles);
+}
+
+}  // namespace cairn

@@ -1,0 +1,52 @@
+#pragma once
+
+#include "engine/cues/cue_bank.hpp"
+#include "engine/terrain/particle_filter.hpp"
+
+namespace cairn {
+
+/// One idea of where the vehicle is, and the evidence for it. Evidence is in nats: by how much the maps *predicted*
+/// each reading better here than with no map, or than at decoys nearby. Particles can always find some fit after the
+/// fact, but at a wrong place they cannot keep predicting.
+class Hypothesis {
+public:
+    Hypothesis(const NavigationState& start, const Odometer& odometer, std::size_t particles, std::size_t cues,
+               std::uint64_t seed);
+
+    void advance(const MotionModel& model);
+    void weigh(const std::vector<CueReading>& readings);
+    void resample(std::size_t particles, bool enhancedMotion);
+
+    const ParticleFilter& filter() const { return filter_; }
+    const NavigationState& state() const { return state_; }
+    PoseGaussian pose() const { return poseOf(state_); }
+    /// Since the evidence last stood at nothing.
+    double evidence() const { return evidence_; }
+    /// Over the last few tens of metres.
+    double recentEvidence() const { return recentEvidence_; }
+    double age() const { return travelled_ - bornAfter_; }
+    void setEvidence(double evidence) { evidence_ = evidence; }
+
+private:
+    /// Running means.
+    struct CueRecord {
+        double decoyLevel = 0.0;
+        double misfit = 0.0;  // nats in a metre
+        double objection = 0.0;
+    };
+
+    double objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores, double metres);
+    double decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores);
+
+    ParticleFilter filter_;
+    NavigationState state_;
+    std::vector<CueRecord> cues_;
+    Random random_;
+    double bornAfter_;
+    double travelled_;
+    double weighedAfter_;
+    double evidence_ = 0.0;
+    double recentEvidence_ = 0.0;
+};
+
+}  // namespace cairn

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/terrain/hypothesis.hpp"
+#include "engine/terrain/site_search.hpp"
+
+namespace cairn {
+
+/// Finds the vehicle on the site. The search only proposes: each proposal becomes a rival hypothesis, and wins by
+/// predicting readings that the search never saw, while the others fail to.
+class Recovery {
+public:
+    Recovery(std::size_t cues, std::uint64_t seed) : cues_(cues), search_(seed), random_(seed + 1) {}
+
+    /// Call it with every observation's readings, whether searching or not.
+    void remember(const std::vector<CueReading>& readings, const Odometer& odometer) {
+        search_.remember(readings, odometer);
+    }
+    void forget() { search_.forget(); }
+
+    void step(const std::vector<CueReading>& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
+              double resolution);
+    void stop();
+
+    /// The rival with at least this much evidence, once the whole area has been swept and no other rival holds up.
+    const Hypothesis* winner(double evidence) const;
+    const Hypothesis* leader() const;
+    const std::vector<Hypothesis>& rivals() const { return rivals_; }
+
+private:
+    void sweep(const MotionModel& model, const Bounds& area, const Vec2& focus, double resolution);
+    void admitCandidates(const MotionModel& model, double resolution);
+    void dropFailedRivals();
+
+    std::size_t cues_;
+    SiteSearch search_;
+    Random random_;
+    std::vector<SiteSearch::Candidate> candidates_;
+    std::vector<Hypothesis> rivals_;
+    int sweeps_ = 0;
+    double nextSweep_ = 0.0;  // metres of travel
+    double admittedAfter_ = 0.0;
+};
+
+}  // namespace cairn
