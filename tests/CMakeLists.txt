@@ -1,7 +1,15 @@
+set(CAIRN_ONLY_TESTS "" CACHE STRING "A regular expression: build only the *_test.cpp files that match it.")
+
 # One executable holds many QtTest classes; CTest runs each *_test.cpp as a test of its own.
 function(cairn_add_tests target folder)
     cmake_parse_arguments(PARSE_ARGV 2 arg "" "" LAUNCHER)
     file(GLOB_RECURSE sources CONFIGURE_DEPENDS "${folder}/*.cpp")
+    if(CAIRN_ONLY_TESTS)
+        set(unwanted ${sources})
+        list(FILTER unwanted INCLUDE REGEX "_test\\.cpp$")
+        list(FILTER unwanted EXCLUDE REGEX "${CAIRN_ONLY_TESTS}")
+        list(REMOVE_ITEM sources ${unwanted})
+    endif()
     file(GLOB support CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tests/support/*.cpp")
     add_executable(${target} ${sources} ${support})
     cairn_automoc(${target})
@@ -34,4 +42,6 @@ add_test(NAME manual_test COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/manual" $<TARGET_
 add_test(NAME proving_ground COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn>)
 set_tests_properties(proving_ground PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
 # The two share the inputs that the proving ground makes and caches.
-set_tests_properties(proving_ground forest_test PROPERTIES RESOURCE_LOCK proving_ground_inputs)
+if(NOT CAIRN_ONLY_TESTS)
+    set_tests_properties(proving_ground forest_test PROPERTIES RESOURCE_LOCK proving_ground_inputs)
+endif()
