@@ -1,7 +1,6 @@
 #include "engine/cues/derived_layer.hpp"
 
-#include <map>
-#include <mutex>
+#include "engine/base/lru_cache.hpp"
 
 namespace cairn {
 namespace {
@@ -45,11 +44,6 @@ public:
     }
 
 private:
-    struct Entry {
-        std::shared_ptr<const Raster> tile;
-        std::uint64_t used = 0;
-    };
-
     static void paste(const Raster& tile, int left, int top, Raster& target) {
         const int first = std::max(left, 0);
         const int count = std::min(left + kTileSide, target.grid.columns) - first;
@@ -62,28 +56,16 @@ private:
     }
 
     std::shared_ptr<const Raster> tileAt(int column, int row) const {
-        std::unique_lock lock(mutex_);
-        if (const auto found = tiles_.find({column, row}); found != tiles_.end()) {
-            found->second.used = ++clock_;
-            return found->second.tile;
-        }
-        lock.unlock();
         const Grid& grid = info_.grid;
-        auto tile = std::make_shared<const Raster>(
-            derive_({grid.west + column * grid.cell, grid.north - row * grid.cell, grid.cell, kTileSide, kTileSide}));
-        lock.lock();
-        if (tiles_.size() >= kTilesKept) {
-            tiles_.erase(std::ranges::min_element(tiles_, {}, [](const auto& entry) { return entry.second.used; }));
-        }
-        tiles_[{column, row}] = {tile, ++clock_};
-        return tile;
+        return tiles_.findOrMake({column, row}, [&] {
+            return derive_(
+                {grid.west + column * grid.cell, grid.north - row * grid.cell, grid.cell, kTileSide, kTileSide});
+        });
     }
 
     LayerInfo info_;
     std::function<Raster(const Grid&)> derive_;
-    mutable std::mutex mutex_;
-    mutable std::map<std::pair<int, int>, Entry> tiles_;
-    mutable std::uint64_t clock_ = 0;
+    mutable LruCache<std::pair<int, int>, Raster> tiles_{kTilesKept};
 };
 
 }  // namespace

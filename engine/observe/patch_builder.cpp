@@ -1,7 +1,8 @@
 #include "engine/observe/patch_builder.hpp"
 
-#include <bit>
 #include <limits>
+
+#include "engine/geo/voxel_thinner.hpp"
 
 namespace cairn {
 namespace {
@@ -13,6 +14,7 @@ constexpr double kCellMemory = 25.0;    // metres of travel
 constexpr double kCloudMemory = 1.5;    // short, since the local frame's height and tilt drift
 constexpr float kHeaviestCell = 12.0F;  // points; older ones fade, as exposure changes
 constexpr float kVoxel = 0.5F;
+constexpr float kVoxelCorner = -64.0F;  // on each axis, beyond the patch's reach
 
 }  // namespace
 
@@ -112,28 +114,14 @@ std::vector<Eigen::Vector3f> PatchBuilder::thinnedCloud(const Pose2& T_level_loc
     std::size_t count = 0;
     for (const Sweep& sweep : sweeps_) count += sweep.points.size();
 
-    // An open-addressed table from voxel to its place in `sums`.
-    std::vector<std::pair<std::uint32_t, std::uint32_t>> table(std::bit_ceil(2 * count + 1));
-    std::vector<Eigen::Vector4f> sums;
+    VoxelThinner<> thinner(kVoxel, count, Eigen::Vector3f::Constant(kVoxelCorner));
     for (const Sweep& sweep : sweeps_) {
         for (const Eigen::Vector3f& local : sweep.points) {
             const Eigen::Vector3f point = toLevel * local;
-            if (point.cwiseAbs().maxCoeff() > Patch::kReach) continue;
-            const Eigen::Vector3i voxel = (point.array() / kVoxel + 128.0F).cast<int>();
-            const auto key = static_cast<std::uint32_t>(voxel.x() << 16 | voxel.y() << 8 | voxel.z());
-            std::size_t slot = (key * 0x9e3779b97f4a7c15U >> 40U) & (table.size() - 1);
-            while (table[slot].first != 0 && table[slot].first != key) slot = (slot + 1) & (table.size() - 1);
-            if (table[slot].first == 0) {
-                table[slot] = {key, static_cast<std::uint32_t>(sums.size())};
-                sums.emplace_back(Eigen::Vector4f::Zero());
-            }
-            sums[table[slot].second] += point.homogeneous();
+            if (point.cwiseAbs().maxCoeff() <= Patch::kReach) thinner.add(point);
         }
     }
-    std::vector<Eigen::Vector3f> cloud;
-    cloud.reserve(sums.size());
-    for (const Eigen::Vector4f& sum : sums) cloud.emplace_back(sum.head<3>() / sum.w());
-    return cloud;
+    return thinner.centroids();
 }
 
 std::shared_ptr<const Patch> PatchBuilder::patchAround(const Pose3& T_local_body, double travelled) const {

@@ -4,7 +4,7 @@
 
 #include "engine/base/parallel.hpp"
 #include "engine/base/statistics.hpp"
-#include "engine/registration/cube_table.hpp"
+#include "engine/geo/voxel_thinner.hpp"
 
 namespace cairn {
 namespace {
@@ -40,22 +40,6 @@ Cloud scaledNormalsOf(CloudView points, const ColumnIndex& index, float spacing)
 }
 
 }  // namespace
-
-std::vector<Eigen::Vector3f> thinned(CloudView points, float side) {
-    CubeTable cubes(points.size());
-    std::vector<Eigen::Vector3f> centroids;
-    std::vector<float> counts;
-    for (const Eigen::Vector3f& point : points) {
-        if (!CubeTable::reaches(point / side)) continue;
-        const std::uint32_t number = cubes.insert(CubeTable::cubeOf(point / side));
-        if (number == centroids.size()) {
-            centroids.push_back(point);
-            counts.push_back(0.0F);
-        }
-        centroids[number] += (point - centroids[number]) / ++counts[number];
-    }
-    return centroids;
-}
 
 PlaneTarget::PlaneTarget(std::vector<Eigen::Vector3f> points, std::vector<Eigen::Vector3f> scaledNormals, float side,
                          float reach)

@@ -5,9 +5,6 @@
 
 namespace cairn {
 
-/// The centroid of the points in each cube; points that are not finite are left out.
-std::vector<Eigen::Vector3f> thinned(CloudView points, float side);
-
 /// Draws a point to the plane through its nearest neighbour.
 class PlaneTarget : public RegistrationTarget {
 public:

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/registration/cube_table.hpp"
+#include "engine/geo/cube_table.hpp"
 #include "engine/registration/registration.hpp"
 
 namespace cairn {

@@ -4,49 +4,20 @@
 #include <gdal.h>
 
 #include <atomic>
-#include <list>
 #include <mutex>
 
+#include "engine/base/lru_cache.hpp"
 #include "engine/geo/gdal_support.hpp"
 #include "engine/site/tiles.hpp"
 
 namespace cairn {
 
-/// Drops the tile that was used longest ago.
 class TileCache {
 public:
     using Key = std::array<int, 4>;  // layer, level, column, row
-    using Tile = std::shared_ptr<const Raster>;
 
-    int newLayerNumber() { return layers_++; }
-
-    Tile find(const Key& key) {
-        const std::scoped_lock lock(mutex_);
-        const auto found = index_.find(key);
-        if (found == index_.end()) return nullptr;
-        tiles_.splice(tiles_.begin(), tiles_, found->second);
-        return found->second->second;
-    }
-
-    void add(const Key& key, const Tile& tile) {
-        const std::scoped_lock lock(mutex_);
-        index_[key] = tiles_.emplace(tiles_.begin(), key, tile);
-        for (bytes_ += sizeOf(tile); bytes_ > kTileCacheBytes; tiles_.pop_back()) {
-            bytes_ -= sizeOf(tiles_.back().second);
-            index_.erase(tiles_.back().first);
-        }
-    }
-
-private:
-    using List = std::list<std::pair<Key, Tile>>;
-
-    static std::size_t sizeOf(const Tile& tile) { return tile->values.size() * sizeof(float); }
-
-    std::atomic<int> layers_ = 0;
-    std::mutex mutex_;
-    List tiles_;
-    std::map<Key, List::iterator> index_;
-    std::size_t bytes_ = 0;
+    LruCache<Key, Raster> tiles{kTileCacheBytes, [](const Raster& tile) { return tile.values.size() * sizeof(float); }};
+    std::atomic<int> layers = 0;
 };
 
 namespace {
@@ -62,7 +33,7 @@ public:
           storage_(spec.storage),
           bands_(static_cast<int>(spec.bands.size())),
           cache_(std::move(cache)),
-          number_(cache_->newLayerNumber()) {
+          number_(cache_->layers++) {
         info_.grid.west += placement.offset.x();
         info_.grid.north += placement.offset.y();
 
@@ -125,14 +96,11 @@ private:
                GDALGetRasterDataType(band) == (storage_ == Storage::Byte ? GDT_Byte : GDT_Float32);
     }
 
-    TileCache::Tile tile(int level, int column, int row) const {
+    std::shared_ptr<const Raster> tile(int level, int column, int row) const {
         const TileCache::Key key{number_, level, column, row};
-        if (TileCache::Tile cached = cache_->find(key)) return cached;
+        if (auto kept = cache_->tiles.find(key)) return kept;  // without waiting for a thread that reads the file
         const std::scoped_lock lock(datasetMutex_);
-        if (TileCache::Tile cached = cache_->find(key)) return cached;  // another thread has just read it
-        auto loaded = std::make_shared<const Raster>(withinLayer(load(level, column, row), level));
-        cache_->add(key, loaded);
-        return loaded;
+        return cache_->tiles.findOrMake(key, [&] { return withinLayer(load(level, column, row), level); });
     }
 
     /// What GDAL leaves in the part of a block that overhangs the image is not data.

@@ -8,6 +8,7 @@
 #include "engine/base/parallel.hpp"
 #include "engine/base/random.hpp"
 #include "engine/cues/cloud/voxel_matcher.hpp"
+#include "engine/geo/voxel_thinner.hpp"
 #include "engine/registration/icp.hpp"
 #include "engine/registration/ndt.hpp"
 #include "engine/site/build.hpp"

@@ -1,7 +1,6 @@
 #include "engine/cues/cloud/voxel_matcher.hpp"
 
-#include <map>
-
+#include "engine/base/lru_cache.hpp"
 #include "engine/base/statistics.hpp"
 #include "engine/registration/icp.hpp"
 #include "engine/registration/ndt.hpp"
@@ -43,7 +42,6 @@ struct Tile {
     NdtLevel cubes;
     PlaneTarget planes;
     Raster ground;  // from the origin's height
-    std::uint64_t lastUse = 0;
 };
 
 Tile readTile(const Site& site, const Bounds& bounds) {
@@ -74,13 +72,13 @@ class Neighbourhood : public RegistrationTarget {
 public:
     Vec3 origin = Vec3::Zero();
     Grid grid;
-    bool coarse = false;             // draws points to the cubes of NDT instead of the planes of ICP
-    std::vector<const Tile*> tiles;  // null where no point lies
+    bool coarse = false;                             // draws points to the cubes of NDT instead of the planes of ICP
+    std::vector<std::shared_ptr<const Tile>> tiles;  // null where no point lies
 
     const Tile* tileAt(const Vec2& place) const {
         const Eigen::Array2d pixel = grid.pixelOf(place).array() + 0.5;
         if (!(pixel.minCoeff() >= 0.0 && pixel.x() < grid.columns && pixel.y() < grid.rows)) return nullptr;
-        return tiles[grid.index(static_cast<int>(pixel.x()), static_cast<int>(pixel.y()))];
+        return tiles[grid.index(static_cast<int>(pixel.x()), static_cast<int>(pixel.y()))].get();
     }
 
     std::optional<Attractor> attractorOf(const Eigen::Vector3f& place) const override {
@@ -124,10 +122,8 @@ class VoxelMatcher::Tiles {
 public:
     explicit Tiles(Site site) : site_(std::move(site)) {}
 
-    /// The tiles under the places. They last until the next call.
+    /// The tiles under the places.
     Neighbourhood under(const std::vector<Vec2>& places) {
-        while (tiles_.size() > kMostTiles)
-            tiles_.erase(std::ranges::min_element(tiles_, {}, [](const auto& entry) { return entry.second.lastUse; }));
         Bounds bounds;
         for (const Vec2& place : places) bounds.include(place);
         Neighbourhood near;
@@ -135,8 +131,8 @@ public:
         near.tiles.resize(near.grid.size());
         for (const Vec2& place : places) {
             const Eigen::Vector2i at = (near.grid.pixelOf(place).array() + 0.5).cast<int>();
-            const Tile*& tile = near.tiles[near.grid.index(at.x(), at.y())];
-            if (tile == nullptr) tile = &tileAround(near.grid.centreOf(at.x(), at.y()));
+            std::shared_ptr<const Tile>& tile = near.tiles[near.grid.index(at.x(), at.y())];
+            if (tile == nullptr) tile = tileAround(near.grid.centreOf(at.x(), at.y()));
         }
         return near;
     }
@@ -144,19 +140,13 @@ public:
     const Bounds& bounds() const { return site_.bounds(); }
 
 private:
-    const Tile& tileAround(const Vec2& centre) {
-        auto found = tiles_.find({centre.x(), centre.y()});
-        if (found == tiles_.end())
-            found =
-                tiles_.emplace(std::pair(centre.x(), centre.y()), readTile(site_, Bounds::around(centre, kTile / 2.0)))
-                    .first;
-        found->second.lastUse = ++uses_;
-        return found->second;
+    std::shared_ptr<const Tile> tileAround(const Vec2& centre) {
+        return tiles_.findOrMake({centre.x(), centre.y()},
+                                 [&] { return readTile(site_, Bounds::around(centre, kTile / 2.0)); });
     }
 
     Site site_;
-    std::map<std::pair<double, double>, Tile> tiles_;
-    std::uint64_t uses_ = 0;
+    LruCache<std::pair<double, double>, Tile> tiles_{kMostTiles};
 };
 
 VoxelMatcher::VoxelMatcher(Site site) : tiles_(std::make_unique<Tiles>(std::move(site))) {}

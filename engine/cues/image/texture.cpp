@@ -50,16 +50,9 @@ int floorDivide(int value, int divisor) {
 }  // namespace
 
 PriorTexture::PriorTexture(std::shared_ptr<const Layer> image, Channel channel, double cell)
-    : image_(std::move(image)), bands_(bandsOf(image_->info(), channel)), cell_(cell) {}
+    : image_(std::move(image)), bands_(bandsOf(image_->info(), channel)), cell_(cell), tiles_(kMostTiles) {}
 
-std::shared_ptr<const Raster> PriorTexture::tileAt(int east, int north) const {
-    {
-        const std::scoped_lock lock(mutex_);
-        if (const auto found = tiles_.find({east, north}); found != tiles_.end()) {
-            found->second.lastUse = ++uses_;
-            return found->second.texture;
-        }
-    }
+Raster PriorTexture::makeTile(int east, int north) const {
     constexpr int kSide = kTileSide + 2 * kMargin;
     const Grid wide{(east * kTileSide - kMargin) * cell_, ((north + 1) * kTileSide + kMargin) * cell_, cell_, kSide,
                     kSide};
@@ -76,18 +69,12 @@ std::shared_ptr<const Raster> PriorTexture::tileAt(int east, int north) const {
         }
     }
     const cv::Mat1f surroundings = localMean(values, weights, kSurroundings);
-    auto texture = std::make_shared<Raster>(
-        Grid{wide.west + kMargin * cell_, wide.north - kMargin * cell_, cell_, kTileSide, kTileSide});
+    Raster texture(Grid{wide.west + kMargin * cell_, wide.north - kMargin * cell_, cell_, kTileSide, kTileSide});
     for (int row = kMargin; row < kSide - kMargin; ++row)
         for (int column = kMargin; column < kSide - kMargin; ++column)
-            texture->at(column - kMargin, row - kMargin) =
+            texture.at(column - kMargin, row - kMargin) =
                 weights(row, column) *
                 std::clamp(values(row, column) - surroundings(row, column), -kStrongest, kStrongest);
-
-    const std::scoped_lock lock(mutex_);
-    if (tiles_.size() >= kMostTiles)
-        tiles_.erase(std::ranges::min_element(tiles_, {}, [](const auto& entry) { return entry.second.lastUse; }));
-    tiles_[{east, north}] = {texture, ++uses_};
     return texture;
 }
 
@@ -97,7 +84,8 @@ Raster PriorTexture::read(const Grid& grid) const {
     const auto north = static_cast<int>(std::lround(grid.north / cell_));
     for (int tileNorth = floorDivide(north - grid.rows, kTileSide); tileNorth * kTileSide < north; ++tileNorth) {
         for (int tileEast = floorDivide(west, kTileSide); tileEast * kTileSide < west + grid.columns; ++tileEast) {
-            const std::shared_ptr<const Raster> tile = tileAt(tileEast, tileNorth);
+            const std::shared_ptr<const Raster> tile =
+                tiles_.findOrMake({tileEast, tileNorth}, [&] { return makeTile(tileEast, tileNorth); });
             const int left = tileEast * kTileSide - west;
             const int top = north - (tileNorth + 1) * kTileSide;
             const int first = std::max(0, left);

@@ -1,10 +1,9 @@
 #pragma once
 
-#include <map>
 #include <memory>
-#include <mutex>
 #include <vector>
 
+#include "engine/base/lru_cache.hpp"
 #include "engine/cues/image/correlation.hpp"
 #include "engine/site/layer.hpp"
 
@@ -24,19 +23,12 @@ public:
     double cell() const { return cell_; }
 
 private:
-    struct Tile {
-        std::shared_ptr<const Raster> texture;
-        std::uint64_t lastUse = 0;
-    };
-
-    std::shared_ptr<const Raster> tileAt(int east, int north) const;
+    Raster makeTile(int east, int north) const;
 
     std::shared_ptr<const Layer> image_;
     std::vector<int> bands_;
     double cell_;
-    mutable std::mutex mutex_;
-    mutable std::map<std::pair<int, int>, Tile> tiles_;
-    mutable std::uint64_t uses_ = 0;
+    mutable LruCache<std::pair<int, int>, Raster> tiles_;
 };
 
 /// The texture of a patch in the level frame, blurred to `detail` metres; empty when it lacks the channel.

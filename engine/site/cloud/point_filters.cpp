@@ -3,29 +3,63 @@
 #include <pcl/common/centroid.h>
 #include <pcl/features/feature.h>
 #include <pcl/filters/radius_outlier_removal.h>
-#include <pcl/filters/voxel_grid.h>
 #include <pcl/kdtree/kdtree_flann.h>
 
+#include <boost/sort/spreadsort/integer_sort.hpp>
 #include <unordered_map>
+
+#include "engine/geo/voxel_thinner.hpp"
 
 namespace cairn::cloud {
 namespace {
 
 using ColouredCloud = pcl::PointCloud<pcl::PointXYZRGB>;
 
+/// A point, and the number of its cube when cubes are counted eastwards, then northwards, then upwards.
+struct RankedPoint {
+    std::uint64_t rank;
+    const BlockPoint* point;
+
+    bool operator<(const RankedPoint& other) const { return rank < other.rank; }
+};
+
+/// The points of one footing in the order of their cubes, which is the order of the voxels in a stored tile.
+std::vector<RankedPoint> inCubeOrder(std::span<const BlockPoint> points, Footing footing, float side) {
+    using Cube = Eigen::Matrix<std::int64_t, 3, 1>;
+    const auto cubeUnder = [&](const BlockPoint& point) -> Cube {
+        return CubeTable::cubeOf(point.position * (1.0F / side)).cast<std::int64_t>();
+    };
+    std::vector<RankedPoint> ranked;
+    Eigen::AlignedBox<std::int64_t, 3> box;
+    for (const BlockPoint& point : points) {
+        if (point.footing != footing) continue;
+        ranked.push_back({0, &point});
+        box.extend(cubeUnder(point));
+    }
+    if (ranked.empty()) return ranked;
+    const Cube across = box.sizes() + Cube::Ones();
+    const Cube strides(1, across.x(), across.x() * across.y());
+    for (RankedPoint& each : ranked)
+        each.rank = static_cast<std::uint64_t>(strides.dot(cubeUnder(*each.point) - box.min()));
+    boost::sort::spreadsort::integer_sort(ranked.begin(), ranked.end(),
+                                          [](const RankedPoint& each, unsigned bits) { return each.rank >> bits; });
+    return ranked;
+}
+
 ColouredCloud::Ptr centroids(std::span<const BlockPoint> points, Footing footing, double size) {
-    const auto all = std::make_shared<ColouredCloud>();
-    for (const BlockPoint& point : points)
-        if (point.footing == footing)
-            all->push_back({point.position.x(), point.position.y(), point.position.z(), point.levels[0],
-                            point.levels[1], point.levels[2]});
-    if (all->empty()) return all;
-    pcl::VoxelGrid<pcl::PointXYZRGB> filter;
-    filter.setLeafSize(Eigen::Vector4f::Constant(static_cast<float>(size)));
-    filter.setInputCloud(all);
-    const auto thinned = std::make_shared<ColouredCloud>();
-    filter.filter(*thinned);
-    return thinned;
+    using Thinner = VoxelThinner<6>;  // the place, then red, green and blue
+    const std::vector<RankedPoint> ranked = inCubeOrder(points, footing, static_cast<float>(size));
+    Thinner thinner(static_cast<float>(size), ranked.size());
+    for (const RankedPoint& each : ranked) {
+        const Eigen::Map<const Eigen::Matrix<std::uint8_t, 3, 1>> colour(each.point->levels.data());
+        thinner.add((Thinner::Point() << each.point->position, colour.cast<float>()).finished());
+    }
+    const auto cloud = std::make_shared<ColouredCloud>();
+    for (const Thinner::Point& mean : thinner.centroids()) {
+        const Eigen::Matrix<std::uint8_t, 3, 1> colour = mean.tail<3>().cast<std::uint8_t>();
+        cloud->push_back({mean[0], mean[1], mean[2], colour[0], colour[1], colour[2]});
+    }
+    return cloud;
 }
 
 void addVoxels(const ColouredCloud::Ptr& cloud, VoxelKind kind, double size, std::vector<Voxel>& voxels) {
