@@ -21,6 +21,8 @@ public:
                       "A crop in the site's CRS, or the extent of a site with no layers");
         flags.option("--image-cell", options_.imageCell, "Metres; by default that of the finest image");
         flags.option("--dem-cell", options_.elevationCell, "The same for heights, and for layers made from clouds");
+        flags.option("--cloud-voxel", options_.cloudVoxel,
+                     "Metres between the stored cloud's points; Fast-SVE needs half a wheel's radius or less");
         flags.option("--vertical-datum", options_.verticalDatum, "The datum of heights whose files declare none");
         sourceFlags_.declare(flags);
         flags.flag("--dry-run", dryRun_, "Check the sources and print the size, but build nothing");

@@ -73,6 +73,7 @@ void addClouds(SiteEditor& editor, const BuildPlan& plan, const BuildOptions& bu
     const StagedPath work = StagedPath::folder(build.output, "site.json");
     const CloudImportOptions options{.bounds = plan.cloudGrid.bounds(),
                                      .cell = plan.cloudGrid.cell,
+                                     .voxel = build.cloudVoxel.value_or(0.0),
                                      .followedLayer = cloudLayerName(plan, kSurfaceLayer),
                                      .workFolder = work.path(),
                                      .storeAttachment = [&](const std::string& name, const std::string& bytes) {

@@ -22,6 +22,8 @@ struct BuildOptions {
     /// Metres; by default the finest of each layer's sources.
     std::optional<double> imageCell = {};
     std::optional<double> elevationCell = {};
+    /// Metres: the side of the stored cloud's voxels; by default from the clouds' density.
+    std::optional<double> cloudVoxel = {};
     /// The name of the heights' datum, for sources that declare none.
     std::string verticalDatum = {};
     std::filesystem::path output = {};

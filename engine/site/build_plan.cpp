@@ -44,6 +44,10 @@ void checkOptions(const BuildOptions& options) {
          {std::pair{"--image-cell", options.imageCell}, {"--dem-cell", options.elevationCell}})
         if (cell && !(*cell >= 0.001 && *cell <= 10'000.0))
             throw UsageError(flag, "the size is impossible", "give metres, from 0.001 to 10000");
+    if (options.cloudVoxel && !(*options.cloudVoxel >= 0.02 && *options.cloudVoxel <= 10.0))
+        throw UsageError("--cloud-voxel", "the size is impossible", "give metres, from 0.02 to 10");
+    if (options.cloudVoxel && std::ranges::count(options.sources, SourceRole::Cloud, &SourceFile::role) == 0)
+        throw UsageError("--cloud-voxel", "no cloud is given", "add --cloud, or leave it out");
 }
 
 OpenSources openSources(const BuildOptions& options, const Progress& progress) {

@@ -14,16 +14,14 @@ using namespace cairn;
 namespace fs = std::filesystem;
 using Ground = test::RollingGround;
 
-/// As in the paper, each search sets out from the stance of a moment before, here 0.1 m back. Errors are RMS against
-/// the closed-form fit to the surface that was sampled.
+/// Each search sets out level, as the contact cue's do. Errors are RMS against the closed-form fit to the surface that
+/// was sampled.
 void sveOnCloud(benchmark::State& state, double spacing) {
     const WheelGeometry wheels{.radius = 0.3, .width = 0.25, .track = 1.2, .base = 1.0, .effectiveTrack = {}};
     const ContactCloud cloud(Ground::kOrigin, Ground::points(spacing), spacing);
     const Raster raster = Ground::raster();
     const std::vector<Pose2> poses = Ground::poses(2000);
     const auto count = static_cast<double>(poses.size());
-    std::vector<Stance> starts;
-    for (const Pose2& pose : poses) starts.push_back(fitWheels(raster, wheels, pose * Pose2{-0.1, 0.0, 0.0}));
 
     struct Outcome {
         double seconds;
@@ -35,7 +33,7 @@ void sveOnCloud(benchmark::State& state, double spacing) {
     const auto outcomeOf = [&](decltype(&fastSve) search) {
         std::vector<std::optional<Stance>> found(poses.size());
         const auto searchAll = [&] {
-            for (std::size_t i = 0; i < poses.size(); ++i) found[i] = search(cloud, wheels, poses[i], {}, starts[i]);
+            for (std::size_t i = 0; i < poses.size(); ++i) found[i] = search(cloud, wheels, poses[i], {});
         };
         const double seconds = bench::secondsOf(searchAll, 0.2);
         Vec3 squares = Vec3::Zero();

@@ -6,6 +6,17 @@
 namespace cairn {
 namespace {
 
+constexpr double kTile = 2.0 * ContactCloudWindow::kReach;
+constexpr std::size_t kTilesKept = 4;  // those that meet at a corner
+
+ContactCloud groundPointsWithin(const Site& site, const Bounds& window) {
+    const VoxelPrior prior = VoxelPrior::readStored(site, window);
+    std::vector<Eigen::Vector3f> ground;
+    for (const Voxel& voxel : prior.voxels)
+        if (voxel.kind == VoxelKind::Ground) ground.push_back(voxel.position);
+    return {prior.origin, ground, prior.spacing};
+}
+
 class CloudContactLikelihood : public Likelihood {
 public:
     CloudContactLikelihood(std::shared_ptr<const ContactCloud> cloud, CloudContactModel bound,
@@ -45,24 +56,22 @@ private:
 
 ContactCloudWindow::ContactCloudWindow(Site site, const WheelGeometry& wheels) : site_(std::move(site)) {
     const std::optional<StoredCloudInfo> info = storedCloudInfo(site_);
-    denseEnough_ = info && info->voxel <= wheels.radius / 2.0 && info->groundDensity * square(info->voxel) >= 0.5;
+    if (info && info->voxel <= wheels.radius / 2.0 && info->groundDensity * square(info->voxel) >= 0.5)
+        tiles_ = std::make_shared<Tiles>(kTilesKept);
 }
 
 std::shared_ptr<const ContactCloud> ContactCloudWindow::around(const Vec2& place) {
-    if (!denseEnough_ || served_.contains(place)) return cloud_;
-    served_ = Bounds::around(place, kReach);
-    const VoxelPrior prior = VoxelPrior::readStored(site_, served_.grown(kReach));
-    std::vector<Eigen::Vector3f> ground;
-    for (const Voxel& voxel : prior.voxels)
-        if (voxel.kind == VoxelKind::Ground) ground.push_back(voxel.position);
-    cloud_ = ground.empty() ? nullptr : std::make_shared<ContactCloud>(prior.origin, ground, prior.spacing);
-    return cloud_;
+    if (!tiles_ || !place.allFinite()) return nullptr;
+    const Vec2 centre = kTile * (place / kTile).array().round();
+    const auto tile = tiles_->findOrMake({centre.x(), centre.y()}, [&] {
+        return groundPointsWithin(site_, Bounds::around(centre, kTile / 2.0 + kReach));
+    });
+    return tile->empty() ? nullptr : tile;
 }
 
 std::optional<Stance> stanceOnCloud(const ContactCloud& cloud, const WheelGeometry& wheels, const Pose2& T_map_level,
                                     const AttitudeSample& sample) {
-    const Steering steering = sample.steering == 0.0 ? Steering{} : ackermannSteering(wheels, sample.steering);
-    return fastSve(cloud, wheels, T_map_level * sample.T_level_body, steering);
+    return fastSve(cloud, wheels, T_map_level * sample.T_level_body, steeringFor(wheels, sample.steering));
 }
 
 std::shared_ptr<const Likelihood> cloudContactLikelihood(std::shared_ptr<const ContactCloud> cloud,

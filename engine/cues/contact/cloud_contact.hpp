@@ -1,5 +1,6 @@
 #pragma once
 
+#include "engine/base/lru_cache.hpp"
 #include "engine/cues/contact/contact_kernel.hpp"
 #include "engine/cues/contact/sve.hpp"
 
@@ -17,10 +18,10 @@ public:
     std::shared_ptr<const ContactCloud> around(const Vec2& place);
 
 private:
+    using Tiles = LruCache<std::pair<double, double>, ContactCloud>;
+
     Site site_;
-    bool denseEnough_ = false;
-    Bounds served_;
-    std::shared_ptr<const ContactCloud> cloud_;
+    std::shared_ptr<Tiles> tiles_;  // null when the cloud is too sparse
 };
 
 /// The contact cue's innovation, with the two stances from Fast-SVE.

@@ -140,10 +140,9 @@ Vec3 stepFrom(const Gaps& gaps, const Chassis& chassis) {
     return -hessian.inverse() * gradient;
 }
 
-/// Without a last stance: level, at the mean height of the ground near the middle.
-std::optional<Vec3> firstState(const ContactCloud& ground, const Chassis& chassis, const std::optional<Stance>& start) {
+/// Level, at the mean height of the ground near the middle.
+std::optional<Vec3> firstState(const ContactCloud& ground, const Chassis& chassis) {
     if (!chassis.place.allFinite()) return std::nullopt;
-    if (start) return Vec3(start->z - ground.origin().z(), start->roll, start->pitch);
     Vec2 sum = Vec2::Zero();
     ground.crop(chassis.place, chassis.radius, [&](const Eigen::Vector3f& point) { sum += Vec2(point.z(), 1.0); });
     return sum.y() > 0.0 ? std::optional(Vec3(sum.x() / sum.y(), 0.0, 0.0)) : std::nullopt;
@@ -166,6 +165,12 @@ Steering turnOnTheSpot(const WheelGeometry& wheels) {
     return {-angle, angle, angle, -angle};
 }
 
+Steering steeringFor(const WheelGeometry& wheels, double angle) {
+    if (angle == 0.0) return {};
+    const bool centreBetweenWheels = std::abs(angle) > std::atan2(wheels.base, wheels.track / 2.0);
+    return centreBetweenWheels ? turnOnTheSpot(wheels) : ackermannSteering(wheels, angle);
+}
+
 ContactCloud::ContactCloud(const Vec3& origin, std::span<const Eigen::Vector3f> points, double spacing)
     : origin_(origin), spacing_(spacing), points_(points.size()) {
     Bounds bounds = points.empty() ? Bounds::around(Vec2::Zero(), 1.0) : Bounds();
@@ -182,11 +187,11 @@ ContactCloud::ContactCloud(const Vec3& origin, std::span<const Eigen::Vector3f> 
 }
 
 std::optional<Stance> fastSve(const ContactCloud& ground, const WheelGeometry& wheels, const Pose2& T_map_body,
-                              const Steering& steering, const std::optional<Stance>& start) {
+                              const Steering& steering) {
     constexpr int kMostSteps = 16;
     constexpr double kSteepestStep = 0.3;
     const Chassis chassis(ground, wheels, T_map_body, steering);
-    std::optional<Vec3> state = firstState(ground, chassis, start);
+    std::optional<Vec3> state = firstState(ground, chassis);
     if (!state) return std::nullopt;
     CrossSections sections(ground, chassis);
     Gaps gaps = sections.gapsAt(*state);
@@ -209,11 +214,11 @@ std::optional<Stance> fastSve(const ContactCloud& ground, const WheelGeometry& w
 }
 
 std::optional<Stance> plainSve(const ContactCloud& ground, const WheelGeometry& wheels, const Pose2& T_map_body,
-                               const Steering& steering, const std::optional<Stance>& start) {
+                               const Steering& steering) {
     constexpr int kMostRounds = 200;
     constexpr double kAcceleration = 2.0;
     const Chassis chassis(ground, wheels, T_map_body, steering);
-    std::optional<Vec3> state = firstState(ground, chassis, start);
+    std::optional<Vec3> state = firstState(ground, chassis);
     if (!state) return std::nullopt;
     Points under;
     ground.crop(chassis.place, chassis.contacts[0].norm() + chassis.radius,

@@ -16,6 +16,9 @@ using Steering = std::array<double, 4>;
 Steering ackermannSteering(const WheelGeometry& wheels, double angle);
 /// All wheels along the circle about the body origin.
 Steering turnOnTheSpot(const WheelGeometry& wheels);
+/// How the wheels stand at the steering angle that a vehicle reports. No car can turn about a point between its
+/// wheels, so one that does is steered at all four corners, and is turning on the spot.
+Steering steeringFor(const WheelGeometry& wheels, double angle);
 
 /// Ground points, binned so that those under a vehicle are found at once.
 class ContactCloud {
@@ -25,6 +28,7 @@ public:
 
     const Vec3& origin() const { return origin_; }
     double spacing() const { return spacing_; }
+    bool empty() const { return points_.empty(); }
 
     /// Calls `visit` with each point in the bins that the square touches; `centre` is from the origin.
     template <typename Visit>
@@ -52,13 +56,13 @@ private:
 };
 
 /// Fast-SVE: tests only the points in each wheel's cross-section, and steps the way that the wheels' gaps point. It
-/// sets out from `start`, such as the last stance. Empty when a wheel has no point under it.
+/// sets out level, so a stance depends on its pose alone. Empty when a wheel has no point under it.
 std::optional<Stance> fastSve(const ContactCloud& ground, const WheelGeometry& wheels, const Pose2& T_map_body,
-                              const Steering& steering = {}, const std::optional<Stance>& start = {});
+                              const Steering& steering = {});
 
 /// The search that Fast-SVE improves on, and its oracle: a hill climb that tries several steps of each variable in
 /// turn, against every point under the vehicle.
 std::optional<Stance> plainSve(const ContactCloud& ground, const WheelGeometry& wheels, const Pose2& T_map_body,
-                               const Steering& steering = {}, const std::optional<Stance>& start = {});
+                               const Steering& steering = {});
 
 }  // namespace cairn

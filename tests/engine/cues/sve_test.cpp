@@ -1,5 +1,6 @@
 #include "engine/cues/contact/sve.hpp"
 
+#include "engine/cues/contact/cloud_contact.hpp"
 #include "engine/cues/contact/contact_cue.hpp"
 #include "engine/cues/pose_set.hpp"
 #include "engine/site/cloud/stored_cloud.hpp"
@@ -48,7 +49,7 @@ private Q_SLOTS:
         const Raster raster = Ground::raster();
         for (const Pose2& pose : Ground::poses(100))
             for (const auto search : {fastSve, plainSve}) {
-                const std::optional<Stance> stance = search(cloud, kWheels, pose, {}, {});
+                const std::optional<Stance> stance = search(cloud, kWheels, pose, {});
                 QVERIFY(stance);
                 const Vec3 error = test::stanceError(*stance, fitWheels(raster, kWheels, pose));
                 VERIFY_NEAR(error[0], 0.0, 0.015);
@@ -69,6 +70,13 @@ private Q_SLOTS:
         const Stance turning = *fastSve(cloud, narrow, {}, turnOnTheSpot(kWheels));
         VERIFY_NEAR(turning.roll, lift / (2.0 * kWheels.track), 0.006);
         VERIFY_NEAR(turning.pitch, -lift / (2.0 * kWheels.base), 0.006);
+
+        // The cue sets the wheels so when the steering leaves the centre of the turn between them, to either side.
+        for (const double steering : {kPi / 2.0, -1.2}) {
+            const Stance felt = *stanceOnCloud(cloud, narrow, {}, {.T_level_body = {}, .steering = steering});
+            QVERIFY(felt.roll == turning.roll && felt.pitch == turning.pitch);
+        }
+        QVERIFY(steeringFor(kWheels, 0.9) == ackermannSteering(kWheels, 0.9));
     }
 
     void theInnerWheelIsSteeredMore() {
@@ -82,6 +90,17 @@ private Q_SLOTS:
         QVERIFY(!fastSve(cloud, kWheels, {12.0, 0.0, 0.0}) && !plainSve(cloud, kWheels, {12.0, 0.0, 0.0}));
         QVERIFY(!fastSve(cloud, kWheels, {1e12, 0.0, 0.0}) &&
                 !fastSve(ContactCloud(Vec3::Zero(), {}, 0.1), kWheels, {}));
+    }
+
+    void theWindowReachesAsFarAsItSaysAndOnlyOverTheCloud() {
+        const test::Scratch scratch;
+        ContactCloudWindow window(siteWith(Ground::points(0.1), 0.1, scratch / "site"), kWheels);
+        const Pose2 pose{Ground::kOrigin.x() + 6.0, Ground::kOrigin.y() + 6.0, 0.0};
+        for (const Vec2& away : {Vec2(11.0, 11.0), Vec2(-11.0, 11.0), Vec2(11.0, -11.0), Vec2(-11.0, -11.0)}) {
+            const std::shared_ptr<const ContactCloud> cloud = window.around(pose.position() + away);
+            QVERIFY(cloud && fastSve(*cloud, kWheels, pose));
+        }
+        QVERIFY(!window.around(pose.position() + Vec2(100.0, 0.0)) && !window.around(Vec2(NAN, NAN)));
     }
 
     void theContactCueFeelsAStoneThatOnlyADenseCloudHolds() {

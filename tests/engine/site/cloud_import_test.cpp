@@ -2,6 +2,7 @@
 
 #include "engine/base/random.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/cues/contact/cloud_contact.hpp"
 #include "engine/io/cloud/cloud_writer.hpp"
 #include "engine/site/build.hpp"
 #include "engine/site/cloud/cloud_alignment.hpp"
@@ -25,13 +26,13 @@ bool underRoof(const Vec2& at) {
 }
 
 /// An unclassified survey of a hillside with a barn, a bird and a stray return from below.
-fs::path surveyHillside(const fs::path& path) {
+fs::path surveyHillside(const fs::path& path, int pointsPerSquareMetre = 8) {
     Random random(1);
     std::vector<CloudPoint> points;
     const auto add = [&](const Vec2& at, double z) {
         points.push_back({.position = {kCorner.x() + at.x(), kCorner.y() + at.y(), z}, .red = 0x4000, .green = 0x8000});
     };
-    for (int i = 0; i < 8 * 60 * 60; ++i) {
+    for (int i = 0; i < pointsPerSquareMetre * 60 * 60; ++i) {
         const Vec2 at(random.uniform(0, 60), random.uniform(0, 60));
         add(at, (underRoof(at) ? 818.0 : hillside(at)) + random.normal(0.02));
     }
@@ -98,6 +99,26 @@ private Q_SLOTS:
         QVERIFY(
             storedCloudTileBounds(*storedCloudInfo(site), "cloud/8000_80000.voxels")->contains({512066.0, 5119999.0}));
         QVERIFY(!storedCloudTileBounds(*storedCloudInfo(site), "cloud/index.json"));
+    }
+
+    void aDenseCloudIsKeptFineEnoughForFastSve() {
+        const test::Scratch scratch;
+        BuildOptions options{.sources = {{surveyHillside(scratch / "hill.las", 160), SourceRole::Cloud}},
+                             .bounds = Bounds::around(kCorner + Vec2(8.0, 8.0), 6.0),
+                             .output = scratch / "site"};
+        const auto serves = [&](double wheelRadius) {
+            WheelGeometry wheels;
+            wheels.radius = wheelRadius;
+            return ContactCloudWindow(buildSite(options), wheels).around(options.bounds->centre()) != nullptr;
+        };
+        QVERIFY(serves(0.3));
+        options.cloudVoxel = 0.2;
+        QVERIFY(!serves(0.3) && serves(0.4));
+
+        for (const double impossible : {0.0, -1.0, 11.0, std::nan("")}) {
+            options.cloudVoxel = impossible;
+            VERIFY_CONTAINS(test::errorOf([&] { buildSite(options); }), "--cloud-voxel");
+        }
     }
 
     void rastersAloneGiveAPriorWithWalls() {
