@@ -11,5 +11,6 @@ set(lupdate $<TARGET_FILE:Qt6::lupdate> -silent -locations none -no-obsolete -ta
 add_custom_target(update_translations
     COMMAND ${lupdate} widgets/common widgets/drive widgets/map widgets/monitor widgets/plots widgets/review widgets/shell
             -ts translations/cairn_de.ts
-    COMMAND ${lupdate} widgets/prepare widgets/scene -ts translations/cairn_prepare_de.ts
+    COMMAND ${lupdate} -tr-function-alias translate+=phrase engine/cues widgets/prepare widgets/scene
+            -ts translations/cairn_prepare_de.ts
     WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")

@@ -2,6 +2,25 @@
 <!DOCTYPE TS>
 <TS version="2.1" language="de">
 <context>
+    <name>appearance</name>
+    <message>
+        <source>What the sensor reports for each value on the map: yellow is likely. A narrow band tells places apart.</source>
+        <translation>Was der Sensor zu jedem Kartenwert meldet: Gelb ist wahrscheinlich. Ein schmales Band unterscheidet Orte gut.</translation>
+    </message>
+    <message>
+        <source>Appearance alone places a patch to %1 (median, held out; %2 patches).</source>
+        <translation>Das Aussehen allein verortet einen Ausschnitt auf %1 (Median der Testdaten; %2 Ausschnitte).</translation>
+    </message>
+    <message>
+        <source>Appearance</source>
+        <translation>Aussehen</translation>
+    </message>
+    <message>
+        <source>How the sensors&apos; view relates to the maps</source>
+        <translation>Wie die Sicht der Sensoren mit den Karten zusammenhängt</translation>
+    </message>
+</context>
+<context>
     <name>cairn::ui::AlignStep</name>
     <message>
         <source>Align</source>
@@ -768,26 +787,6 @@ Die Fahrzeugdatei gehört nicht zum Gebiet: Kopieren Sie sie selbst auf das Fahr
         <translation>Alle Merkmale zusammen</translation>
     </message>
     <message>
-        <source>Slope alone</source>
-        <translation>Nur Neigung</translation>
-    </message>
-    <message>
-        <source>Contact alone</source>
-        <translation>Nur Bodenkontakt</translation>
-    </message>
-    <message>
-        <source>Appearance alone</source>
-        <translation>Nur Aussehen</translation>
-    </message>
-    <message>
-        <source>Image alone</source>
-        <translation>Nur Bild</translation>
-    </message>
-    <message>
-        <source>Cloud alone</source>
-        <translation>Nur Punktwolke</translation>
-    </message>
-    <message>
         <source>Plan</source>
         <translation>Planen</translation>
     </message>
@@ -958,6 +957,10 @@ Die Fahrzeugdatei gehört nicht zum Gebiet: Kopieren Sie sie selbst auf das Fahr
     <message>
         <source>Rehearsing the route</source>
         <translation>Probefahrt</translation>
+    </message>
+    <message>
+        <source>%1 alone</source>
+        <translation>Nur %1</translation>
     </message>
 </context>
 <context>
@@ -1307,26 +1310,6 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
         <translation>Ideal</translation>
     </message>
     <message>
-        <source>Squared exponential</source>
-        <translation>Quadratisch-exponentiell</translation>
-    </message>
-    <message>
-        <source>Matérn 3/2</source>
-        <translation>Matérn 3/2</translation>
-    </message>
-    <message>
-        <source>Rational quadratic</source>
-        <translation>Rational-quadratisch</translation>
-    </message>
-    <message>
-        <source>Slope map</source>
-        <translation>Neigungskarte</translation>
-    </message>
-    <message>
-        <source>Appearance</source>
-        <translation>Aussehen</translation>
-    </message>
-    <message>
         <source>Registration</source>
         <translation>Registrierung</translation>
     </message>
@@ -1361,46 +1344,6 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
     <message>
         <source>Verdict</source>
         <translation>Befund</translation>
-    </message>
-    <message>
-        <source>Kernel</source>
-        <translation>Kern</translation>
-    </message>
-    <message>
-        <source>Length</source>
-        <translation>Länge</translation>
-    </message>
-    <message>
-        <source>Noise</source>
-        <translation>Rauschen</translation>
-    </message>
-    <message>
-        <source>Log likelihood</source>
-        <translation>Log-Likelihood</translation>
-    </message>
-    <message>
-        <source>The slope map rests on the elevation model alone.</source>
-        <translation>Die Neigungskarte beruht allein auf dem Höhenmodell.</translation>
-    </message>
-    <message>
-        <source>On stretches that it did not learn from, the map errs by %1 (%2 with no map), and %3 % of the slopes lie within its 95 % bounds.</source>
-        <translation>Auf Strecken, aus denen sie nicht gelernt hat, irrt die Karte um %1 (%2 ohne Karte), und %3 % der Neigungen liegen in ihren 95-%-Grenzen.</translation>
-    </message>
-    <message>
-        <source>Predicted slope</source>
-        <translation>Vorhergesagte Neigung</translation>
-    </message>
-    <message>
-        <source>Measured slope (°)</source>
-        <translation>Gemessene Neigung (°)</translation>
-    </message>
-    <message>
-        <source>What the sensor reports for each value on the map: yellow is likely. A narrow band tells places apart.</source>
-        <translation>Was der Sensor zu jedem Kartenwert meldet: Gelb ist wahrscheinlich. Ein schmales Band unterscheidet Orte gut.</translation>
-    </message>
-    <message>
-        <source>Appearance alone places a patch to %1 (median, held out; %2 patches).</source>
-        <translation>Das Aussehen allein verortet einen Ausschnitt auf %1 (Median der Testdaten; %2 Ausschnitte).</translation>
     </message>
     <message>
         <source>Error in the length of a held-out stretch: %1 m before, %2 m after.</source>
@@ -1440,14 +1383,6 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
     <message>
         <source>Survey drives</source>
         <translation>Messfahrten</translation>
-    </message>
-    <message>
-        <source>Slope</source>
-        <translation>Neigung</translation>
-    </message>
-    <message>
-        <source>Uncertainty of the slope</source>
-        <translation>Unsicherheit der Neigung</translation>
     </message>
     <message>
         <source>Train</source>
@@ -1494,52 +1429,12 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
         <translation>Verschiebt jede Ebene an den Ort, den GNSS ergibt</translation>
     </message>
     <message>
-        <source>Slope map</source>
-        <translation>Neigungskarte</translation>
-    </message>
-    <message>
-        <source>The tilt that this vehicle feels at each place</source>
-        <translation>Die Neigung, die dieses Fahrzeug an jedem Ort spürt</translation>
-    </message>
-    <message>
-        <source>Appearance</source>
-        <translation>Aussehen</translation>
-    </message>
-    <message>
-        <source>How the sensors&apos; view relates to the maps</source>
-        <translation>Wie die Sicht der Sensoren mit den Karten zusammenhängt</translation>
-    </message>
-    <message>
         <source>Odometry</source>
         <translation>Odometrie</translation>
     </message>
     <message>
         <source>How the wheels slip on this terrain</source>
         <translation>Wie die Räder auf diesem Gelände rutschen</translation>
-    </message>
-    <message>
-        <source>The likeliest</source>
-        <translation>Der wahrscheinlichste</translation>
-    </message>
-    <message>
-        <source>All that there is</source>
-        <translation>Allem Vorhandenen</translation>
-    </message>
-    <message>
-        <source>The drives</source>
-        <translation>Den Fahrten</translation>
-    </message>
-    <message>
-        <source>The elevation model</source>
-        <translation>Dem Höhenmodell</translation>
-    </message>
-    <message>
-        <source>Kernel</source>
-        <translation>Kern</translation>
-    </message>
-    <message>
-        <source>Slopes from</source>
-        <translation>Neigungen aus</translation>
     </message>
     <message>
         <source>On the map</source>
@@ -1758,6 +1653,110 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
     <message>
         <source>Save the vehicle</source>
         <translation>Fahrzeug speichern</translation>
+    </message>
+</context>
+<context>
+    <name>cloud</name>
+    <message>
+        <source>Cloud</source>
+        <translation>Punktwolke</translation>
+    </message>
+</context>
+<context>
+    <name>contact</name>
+    <message>
+        <source>Contact</source>
+        <translation>Bodenkontakt</translation>
+    </message>
+</context>
+<context>
+    <name>image</name>
+    <message>
+        <source>Image</source>
+        <translation>Bild</translation>
+    </message>
+</context>
+<context>
+    <name>slope</name>
+    <message>
+        <source>Slope</source>
+        <translation>Neigung</translation>
+    </message>
+    <message>
+        <source>Kernel</source>
+        <translation>Kern</translation>
+    </message>
+    <message>
+        <source>Length</source>
+        <translation>Länge</translation>
+    </message>
+    <message>
+        <source>Noise</source>
+        <translation>Rauschen</translation>
+    </message>
+    <message>
+        <source>Log likelihood</source>
+        <translation>Log-Likelihood</translation>
+    </message>
+    <message>
+        <source>The slope map rests on the elevation model alone.</source>
+        <translation>Die Neigungskarte beruht allein auf dem Höhenmodell.</translation>
+    </message>
+    <message>
+        <source>On stretches that it did not learn from, the map errs by %1 (%2 with no map), and %3 % of the slopes lie within its 95 % bounds.</source>
+        <translation>Auf Strecken, aus denen sie nicht gelernt hat, irrt die Karte um %1 (%2 ohne Karte), und %3 % der Neigungen liegen in ihren 95-%-Grenzen.</translation>
+    </message>
+    <message>
+        <source>Squared exponential</source>
+        <translation>Quadratisch-exponentiell</translation>
+    </message>
+    <message>
+        <source>Matérn 3/2</source>
+        <translation>Matérn 3/2</translation>
+    </message>
+    <message>
+        <source>Rational quadratic</source>
+        <translation>Rational-quadratisch</translation>
+    </message>
+    <message>
+        <source>Measured slope (°)</source>
+        <translation>Gemessene Neigung (°)</translation>
+    </message>
+    <message>
+        <source>Predicted slope</source>
+        <translation>Vorhergesagte Neigung</translation>
+    </message>
+    <message>
+        <source>The likeliest</source>
+        <translation>Der wahrscheinlichste</translation>
+    </message>
+    <message>
+        <source>The drives</source>
+        <translation>Den Fahrten</translation>
+    </message>
+    <message>
+        <source>The elevation model</source>
+        <translation>Dem Höhenmodell</translation>
+    </message>
+    <message>
+        <source>Slopes from</source>
+        <translation>Neigungen aus</translation>
+    </message>
+    <message>
+        <source>All that there is</source>
+        <translation>Allem Vorhandenen</translation>
+    </message>
+    <message>
+        <source>Slope map</source>
+        <translation>Neigungskarte</translation>
+    </message>
+    <message>
+        <source>The tilt that this vehicle feels at each place</source>
+        <translation>Die Neigung, die dieses Fahrzeug an jedem Ort spürt</translation>
+    </message>
+    <message>
+        <source>Uncertainty of the slope</source>
+        <translation>Unsicherheit der Neigung</translation>
     </message>
 </context>
 </TS>

@@ -11,12 +11,8 @@
 namespace cairn {
 namespace {
 
-constexpr double kWander = 12.0;  // metres about a cell of the raster within which the vehicle drives
-constexpr double kDrift = 0.012;  // m^2 that odometry adds to each axis in a metre
-/// Imagery is displaced by an amount that wanders from place to place. So it steadies the odometry far better than it
-/// fixes the place: these are the drift that it leaves, and the most that it tells in a metre.
-constexpr double kImageDrift = 0.002;
-constexpr double kMostImageInformation = 0.04;
+constexpr double kWander = 12.0;      // metres about a cell of the raster within which the vehicle drives
+constexpr double kDrift = 0.012;      // m^2 that odometry adds to each axis in a metre
 constexpr double kWorstSigma = 20.0;  // where the terrain tells nothing: some hundreds of metres of dead reckoning
 constexpr std::size_t kMostCells = 4'000'000;
 constexpr double kRouteStep = 2.0;
@@ -36,15 +32,16 @@ Expectation expectationAt(const CueInformation& cue, const Raster& window, const
     information << window.nearest(place, 0), window.nearest(place, 1), window.nearest(place, 1),
         window.nearest(place, 2);
     if (!information.allFinite()) return {Mat2::Zero(), cue.floor};
-    if (cue.sense != Sense::Colour) return {information, cue.floor};
-    const Mat2 lost = (Mat2::Identity() + information / kMostImageInformation).inverse();
-    return {information * lost, cue.floor, std::lerp(kImageDrift, kDrift, lost.trace() / 2.0)};
+    if (!cue.wander) return {information, cue.floor};
+    const Mat2 lost = (Mat2::Identity() + information / cue.wander->mostInformation).inverse();
+    return {information * lost, cue.floor, std::lerp(cue.wander->drift, kDrift, lost.trace() / 2.0)};
 }
 
 /// Cues of one sense tell the same thing, so only the best of them counts.
-Expectation combine(const std::vector<CueInformation>& cues, const std::vector<Expectation>& each) {
+Expectation combine(const TerrainInformation& terrain, const std::vector<Expectation>& each) {
+    const std::vector<CueInformation>& cues = terrain.cues;
     Expectation sum;
-    for (const Sense sense : {Sense::Attitude, Sense::Colour, Sense::Shape}) {
+    for (const Sense sense : terrain.senses) {
         Expectation best;
         for (std::size_t i = 0; i < cues.size(); ++i) {
             if (cues[i].sense == sense && each[i].information.trace() > best.information.trace()) best = each[i];
@@ -68,7 +65,8 @@ float steadyError(const Expectation& expected) {
     return static_cast<float>(std::sqrt(variance));
 }
 
-void fillBlock(Raster& errors, const std::vector<CueInformation>& cues, int left, int top, int side) {
+void fillBlock(Raster& errors, const TerrainInformation& terrain, int left, int top, int side) {
+    const std::vector<CueInformation>& cues = terrain.cues;
     const Grid& grid = errors.grid;
     const Grid block{grid.west + left * grid.cell, grid.north - top * grid.cell, grid.cell,
                      std::min(side, grid.columns - left), std::min(side, grid.rows - top)};
@@ -81,7 +79,7 @@ void fillBlock(Raster& errors, const std::vector<CueInformation>& cues, int left
                 each[i] = expectationAt(cues[i], windows[i], grid.centreOf(column, row));
                 errors.at(column, row, static_cast<int>(i) + 1) = steadyError(each[i]);
             }
-            errors.at(column, row) = steadyError(combine(cues, each));
+            errors.at(column, row) = steadyError(combine(terrain, each));
         }
     }
 }
@@ -156,7 +154,7 @@ Localisability predictLocalisability(const Site& site, const Vehicle& vehicle, c
     for (int top = 0; top < grid.rows; top += kBlock) {
         for (int left = 0; left < grid.columns; left += kBlock) {
             progress.step("predicting the error", static_cast<double>(top) / grid.rows);
-            fillBlock(result.expectedError, terrain.cues, left, top, kBlock);
+            fillBlock(result.expectedError, terrain, left, top, kBlock);
         }
     }
     return result;
@@ -170,8 +168,8 @@ RouteScore scoreRoute(const Site& site, const Vehicle& vehicle, std::span<const 
                              [&](const RoutePoint& point) { return site.bounds().contains(point.place); })) {
         throw Error("the route", "it lies wholly outside the site", "check its coordinates and their CRS");
     }
-    const auto cues =
-        terrainInformation(site, vehicle, options.cues, Grid::covering(site.bounds(), kRouteStep), kRouteStep).cues;
+    const TerrainInformation terrain =
+        terrainInformation(site, vehicle, options.cues, Grid::covering(site.bounds(), kRouteStep), kRouteStep);
     score.length = score.points.back().distance;
     ExpectedCovariance covariance;
     std::vector<double> errors;
@@ -180,9 +178,9 @@ RouteScore scoreRoute(const Site& site, const Vehicle& vehicle, std::span<const 
     for (RoutePoint& point : score.points) {
         progress.step("scoring the route", point.distance / score.length);
         std::vector<Expectation> each;
-        for (const CueInformation& cue : cues)
+        for (const CueInformation& cue : terrain.cues)
             each.push_back(expectationAt(cue, cue.layer->read(Bounds::around(point.place, kRouteStep)), point.place));
-        const Expectation expected = combine(cues, each);
+        const Expectation expected = combine(terrain, each);
         covariance.drive(point.place - std::exchange(last, point.place), expected);
         point.expectedError =
             errors.emplace_back(std::sqrt(covariance.position().trace() + 2.0 * square(expected.floor)));

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "engine/base/statistics.hpp"
+#include "engine/cues/registry.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/tracks/track_file.hpp"
 #include "engine/localizer/localizer.hpp"
@@ -11,18 +12,25 @@
 namespace cairn {
 namespace {
 
-constexpr std::size_t kCellsKept = 512;
 constexpr std::size_t kPatchesKept = 1024;  // of one drive
 constexpr double kTruthSigma = 0.05;
 constexpr double kWorstSigma = 8.0;
-constexpr double kGnssMemory = 60.0;  // seconds over which a receiver's error stays much the same
 
 struct Sighting {
     Time time = 0;
     Pose2 T_local_body;
     AttitudeSample attitude;
-    std::vector<SeenCell> cells;
+    std::vector<std::any> digests;
 };
+
+/// Empty if any cue finds nothing in the patch, so that each can count on its own digest.
+std::vector<std::any> digestsOf(const Patch& patch, std::uint64_t draw) {
+    std::vector<std::any> digests;
+    for (const auto& [cue, trainer] : trainedCues()) {
+        if (trainer.digestPatch && !digests.emplace_back(trainer.digestPatch(patch, draw)).has_value()) return {};
+    }
+    return digests;
+}
 
 /// Feeds a localiser with whatever is read through it, and keeps what that reports.
 class Replay : public LocalizerSink, public MeasurementSource {
@@ -63,7 +71,7 @@ public:
         if (observation.trail.empty() || (!sightings.empty() && observation.time <= sightings.back().time)) return;
         sightings.push_back({observation.time, planar(observation.T_local_body), observation.trail.front(), {}});
         if (!observation.patch || patchesSeen_++ % patchStride_ != 0) return;
-        sightings.back().cells = seenCells(*observation.patch, kCellsKept, patchesSeen_);
+        sightings.back().digests = digestsOf(*observation.patch, patchesSeen_);
         if (patchesSeen_ / patchStride_ >= kPatchesKept) dropEveryOtherPatch();
     }
 
@@ -77,9 +85,9 @@ private:
         patchStride_ *= 2;
         bool keep = false;
         for (Sighting& sighting : sightings) {
-            if (sighting.cells.empty()) continue;
+            if (sighting.digests.empty()) continue;
             keep = !keep;
-            if (!keep) sighting.cells = std::vector<SeenCell>();
+            if (!keep) sighting.digests.clear();
         }
     }
 
@@ -105,7 +113,11 @@ std::unique_ptr<Replay> replayWithGnss(const Site& site, const Vehicle& vehicle,
         return replay;
     };
     if (site.layer(kGroundLayer)) {
-        auto checked = replayWith({"contact"});
+        std::vector<std::string> checking;
+        for (const RegisteredCue& cue : registeredCues()) {
+            if (cue.checksSurveys) checking.emplace_back(cue.name);
+        }
+        auto checked = replayWith(checking);
         if (checked->graph.gnssFactors.size() * 20 >= checked->fixes.size()) return checked;
     }
     return replayWith({});
@@ -189,7 +201,7 @@ PoseGraph::Solution solveWithoutOutliers(PoseGraph& graph, const Progress& progr
     return graph.solve(guess, progress);
 }
 
-void addSightings(Survey& survey, Replay& replay, const Bounds& site, const Progress& progress) {
+void addSightings(DrivenSurvey& survey, Replay& replay, const Bounds& site, const Progress& progress) {
     const PoseGraph::Solution solution = solveWithoutOutliers(replay.graph, progress);
     std::vector<double> sigmas;
     for (const PoseGraph::GnssFactor& fix : replay.graph.gnssFactors) sigmas.push_back(fix.sigma);
@@ -203,7 +215,7 @@ void addSightings(Survey& survey, Replay& replay, const Bounds& site, const Prog
             !site.contains(pose.T_map_body.position()))
             continue;
         survey.points.push_back({sighting.attitude, pose.T_map_body, sigma});
-        if (!sighting.cells.empty()) survey.patches.push_back({std::move(sighting.cells), pose.T_map_body, sigma});
+        if (!sighting.digests.empty()) survey.patches.push_back({std::move(sighting.digests), pose.T_map_body, sigma});
         report.path.push_back(pose.T_map_body.position());
     }
     const double share = static_cast<double>(report.path.size()) /
@@ -214,13 +226,7 @@ void addSightings(Survey& survey, Replay& replay, const Bounds& site, const Prog
 
 }  // namespace
 
-double Survey::sharedSigma() const {
-    std::vector<double> sigmas;
-    for (const SurveyPoint& point : points) sigmas.push_back(point.sigma);
-    return median(std::move(sigmas)) / std::sqrt(1.0 + seconds / kGnssMemory);
-}
-
-void addDrive(Survey& survey, const Site& site, Vehicle vehicle, const std::filesystem::path& log,
+void addDrive(DrivenSurvey& survey, const Site& site, Vehicle vehicle, const std::filesystem::path& log,
               const std::optional<std::filesystem::path>& truth, const Progress& progress) {
     vehicle = withMountsFromLog(std::move(vehicle), log, progress);
     const auto replay =
@@ -238,12 +244,6 @@ void addDrive(Survey& survey, const Site& site, Vehicle vehicle, const std::file
         });
     }
     survey.drives.push_back(std::move(replay->drive));
-}
-
-std::vector<std::size_t> spreadIndices(std::size_t count, std::size_t most) {
-    std::vector<std::size_t> indices(std::min(count, most));
-    for (std::size_t i = 0; i < indices.size(); ++i) indices[i] = i * count / indices.size();
-    return indices;
 }
 
 }  // namespace cairn

@@ -3,20 +3,57 @@
 #include <fmt/format.h>
 
 #include "engine/calibration/speed_training.hpp"
+#include "engine/cues/registry.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/site/site_editor.hpp"
-#include "engine/training/appearance_training.hpp"
-#include "engine/training/registration.hpp"
-#include "engine/training/slope_training.hpp"
+#include "engine/training/survey.hpp"
 
 namespace cairn {
 namespace {
 
 constexpr std::size_t kLeastPoints = 50;
-constexpr std::size_t kLeastPatches = 12;
 constexpr double kAdvisedLength = 300.0;
-constexpr double kLeastSlopeVariety = radians(0.3);
+
+void checkWord(const std::string& flag, const std::string& word, std::vector<std::string> known) {
+    if (std::ranges::count(known, word) > 0) return;
+    std::ranges::sort(known);
+    throw UsageError(flag, "there is no '" + word + "'", fmt::format("choose from {}", fmt::join(known, ", ")));
+}
+
+void checkWords(const TrainOptions& options) {
+    for (const std::string& part : options.parts) checkWord("--only", part, trainingParts());
+    ChosenWords unknown = options.chosen;
+    for (const auto& [cue, trainer] : trainedCues()) {
+        for (const TrainingChoice& choice : trainer.choices) {
+            const auto given = unknown.extract(choice.flag);
+            if (!given) continue;
+            std::vector<std::string> words;
+            for (const TrainingChoice::Option& option : choice.options) words.push_back(option.word);
+            checkWord(choice.flag, given.mapped(), std::move(words));
+        }
+    }
+    if (!unknown.empty()) throw UsageError(unknown.begin()->first, "no cue has this choice", "leave it out");
+}
+
+void checkThatNoLogIsNeeded(const ChosenWords& chosen) {
+    std::string remedy = "name one";
+    for (const auto& [cue, trainer] : trainedCues()) {
+        if (trainer.needsNoDrive(chosen)) return;
+        for (const TrainingChoice& choice : trainer.choices) {
+            for (const TrainingChoice::Option& option : choice.options) {
+                if (option.needsNoDrive) remedy += fmt::format(", or use {} {}", choice.flag, option.word);
+            }
+        }
+    }
+    throw UsageError("train", "there is no log to learn from", remedy);
+}
+
+bool needsPatches(const TrainOptions& options) {
+    return std::ranges::any_of(trainedCues(), [&](const TrainedCue& cue) {
+        return cue.trainer.digestPatch && (options.wants(cue.name) || options.wants(kRegistrationPart));
+    });
+}
 
 void checkOptions(const TrainOptions& options, const Site& site) {
     if (!options.truths.empty() && options.truths.size() != options.logs.size()) {
@@ -24,12 +61,9 @@ void checkOptions(const TrainOptions& options, const Site& site) {
                          fmt::format("there are {} tracks for {} logs", options.truths.size(), options.logs.size()),
                          "give one for each log, in the same order");
     }
-    if (options.logs.empty() && options.slopeSource != SlopeSource::Dem) {
-        throw UsageError("train", "there is no log to learn from", "name one, or use --slope-source dem");
-    }
-    if (options.slopeSource.value_or(SlopeSource::Drives) != SlopeSource::Drives && !site.layer(kGroundLayer)) {
-        throw Error(options.site.string(), "the site has no elevation to take slopes from",
-                    "use --slope-source drives, or build it with --dem");
+    if (options.logs.empty()) checkThatNoLogIsNeeded(options.chosen);
+    for (const auto& [cue, trainer] : trainedCues()) {
+        if (trainer.check) trainer.check(site, options.chosen);
     }
     if (!(options.maxOffset >= 1.0 && options.maxOffset <= 100.0)) {
         throw UsageError("--max-offset", "it must lie between 1 and 100 m",
@@ -37,7 +71,7 @@ void checkOptions(const TrainOptions& options, const Site& site) {
     }
 }
 
-void checkSurvey(const Survey& survey, TrainReport& report) {
+void checkSurvey(const DrivenSurvey& survey, TrainReport& report) {
     double usable = 0.0;
     for (const DriveReport& drive : survey.reports) {
         usable += drive.usableLength;
@@ -62,7 +96,7 @@ void checkSurvey(const Survey& survey, TrainReport& report) {
 
 class Trainer {
 public:
-    Trainer(const TrainOptions& options, const Vehicle& vehicle, const Survey& survey, TrainReport& report,
+    Trainer(const TrainOptions& options, const Vehicle& vehicle, const DrivenSurvey& survey, TrainReport& report,
             const Progress& progress)
         : options_(options),
           vehicle_(vehicle),
@@ -76,82 +110,46 @@ public:
         if (editor_.site().crs().wkt() != surveyedIn.wkt())
             throw Error(options_.site.string(), "was replaced while the drives were read", "train again");
         const bool driven = !survey_.points.empty();
-        if (options_.registration && driven) registerLayers();
-        if (options_.slope) storeSlopes();
-        if (options_.appearance && driven) storeAppearance();
-        if (options_.odometry && driven) storeOdometry();
+        if (options_.wants(kRegistrationPart) && driven) registerLayers();
+        for (const TrainedCue& cue : trainedCues()) {
+            if (options_.wants(cue.name)) learn(cue);
+        }
+        if (options_.wants(kOdometryPart) && driven) storeOdometry();
         progress_.step("saving", 1.0);
         editor_.commit();
     }
 
 private:
-    void warn(std::string text) { report_.warnings.push_back(std::move(text)); }
+    TrainingContext contextOn(const Site& site) {
+        return {site, vehicle_, survey_, options_.chosen, options_.maxOffset, progress_, report_.warnings};
+    }
 
     void registerLayers() {
-        const Site site = editor_.site();
-        // A cloud's own layers move too, and the stored cloud with them, so that the cues see one ground.
-        store(registerGround(site, vehicle_, survey_, options_.maxOffset, progress_),
-              {kGroundLayer, kSurfaceLayer, "cloud_" + kGroundLayer, "cloud_" + kSurfaceLayer});
-        const auto image = registerImage(site, survey_, options_.maxOffset, progress_);
-        store(image, {kImageLayer});
-        if (site.layer(kImageLayer) && !vehicle_.lidars.empty() && !(image && image->layerSigma)) {
-            warn(
-                "the image could not be registered: the drive is too short or too uniform, or the image lies more than "
-                "--max-offset off");
+        const Site unmoved = editor_.site();
+        for (const auto& [cue, trainer] : trainedCues()) {
+            if (!trainer.registerLayer) continue;
+            if (const auto measured = trainer.registerLayer(contextOn(unmoved))) store(*measured);
         }
     }
 
-    void store(const std::optional<MeasuredOffset>& registration, const std::vector<std::string>& layers) {
-        if (!registration) return;
-        const RegistrationReport& report = report_.registrations.emplace_back(registration->report);
+    void store(const MeasuredOffset& measured) {
+        const RegistrationReport& report = report_.registrations.emplace_back(measured.report);
+        if (!measured.layerSigma) return;
         const Vec2 step = report.offsetAfter - report.offsetBefore;
-        for (const std::string& name : layers) {
+        const auto move = [&](const std::string& name) {
             const auto layer = editor_.site().layer(name);
-            if (!layer || !registration->layerSigma) continue;
-            editor_.setAlignment(name, layer->info().offset + Vec3(step.x(), step.y(), 0.0), registration->layerSigma,
+            if (!layer) return;
+            editor_.setAlignment(name, layer->info().offset + Vec3(step.x(), step.y(), 0.0), measured.layerSigma,
                                  "registered by train");
-        }
+        };
+        move(report.layer);
+        std::ranges::for_each(measured.movesAlong, move);
     }
 
-    void storeSlopes() {
-        const auto ground = editor_.site().layer(kGroundLayer);
-        const SlopeSettings settings{options_.slopeSource.value_or(ground ? SlopeSource::Both : SlopeSource::Drives),
-                                     options_.slopeForm, options_.kernel};
-        LearnedSlopes learned = learnSlopes(survey_.points, ground ? slopesOfGround(ground, vehicle_.wheels) : nullptr,
-                                            settings, progress_);
-        learned.report.layer = learnedName(vehicle_.name, "slope");
-        editor_.putLayer(
-            {.name = learned.report.layer, .bands = learned.bands, .follows = learned.model.onDem ? kGroundLayer : ""},
-            learned.grid, learned.bake, progress_);
-        editor_.putAttachment(learnedName(vehicle_.name, "slope.json"), learned.model.serialise());
-
-        const SlopeScore& score = learned.report.vector;
-        if (learned.report.source != settings.source)
-            warn("the drives hardly touch the DEM, so the slope map is the DEM's alone");
-        if (learned.report.points > 0 &&
-            (score.rmseWithoutMap < kLeastSlopeVariety || score.rmse > 0.9 * score.rmseWithoutMap)) {
-            warn("the ground is too uniform for slopes to say much of where the vehicle is");
-        }
-        report_.slope = std::move(learned.report);
-    }
-
-    void storeAppearance() {
+    void learn(const TrainedCue& cue) {
         const Site site = editor_.site();
-        if (vehicle_.lidars.empty() || (!site.layer(kImageLayer) && !site.layer(kSurfaceLayer))) {
-            progress_.note("appearance is left out: it needs a lidar, and an image or a surface model");
-            return;
-        }
-        if (survey_.patches.size() < kLeastPatches) {
-            warn("appearance was not learned: the drive is too short, or its lidar saw too little");
-            return;
-        }
-        const LearnedAppearance learned = learnAppearance(site, survey_, progress_);
-        report_.appearance = learned.report;
-        if (learned.model.pairs.empty()) {
-            warn("appearance was not learned: the drive is too uniform, or the maps do not show what the vehicle saw");
-        } else {
-            editor_.putAttachment(learnedName(vehicle_.name, "appearance.json"), learned.model.serialise());
-        }
+        if (auto learned = cue.trainer.learn(contextOn(site), editor_))
+            report_.cues.push_back({std::string(cue.name), cue.trainer.title, std::move(*learned)});
     }
 
     void storeOdometry() {
@@ -168,7 +166,7 @@ private:
 
     const TrainOptions& options_;
     const Vehicle& vehicle_;
-    const Survey& survey_;
+    const DrivenSurvey& survey_;
     TrainReport& report_;
     const Progress& progress_;
     SiteEditor editor_;
@@ -176,16 +174,35 @@ private:
 
 }  // namespace
 
+const std::vector<TrainedCue>& trainedCues() {
+    static const std::vector<TrainedCue> kTrained = [] {
+        std::vector<TrainedCue> cues;
+        for (const RegisteredCue& cue : registeredCues()) {
+            if (cue.trainer) cues.push_back({cue.name, cue.trainer()});
+        }
+        return cues;
+    }();
+    return kTrained;
+}
+
+std::vector<std::string> trainingParts() {
+    std::vector<std::string> parts = {kRegistrationPart};
+    for (const TrainedCue& cue : trainedCues()) parts.emplace_back(cue.name);
+    parts.emplace_back(kOdometryPart);
+    return parts;
+}
+
 TrainReport train(const TrainOptions& options, const Progress& progress) {
+    checkWords(options);
     const Site site = SiteEditor::open(options.site).site();  // a packed site is refused before any work is done
     checkOptions(options, site);
     Vehicle vehicle = readVehicle(options.vehicle);
-    if (!options.appearance && !options.registration) {
+    if (!needsPatches(options)) {
         vehicle.lidars.clear();
         vehicle.cameras.clear();
     }
 
-    Survey survey;
+    DrivenSurvey survey;
     for (std::size_t i = 0; i < options.logs.size(); ++i) {
         addDrive(survey, site, vehicle, options.logs[i],
                  options.truths.empty() ? std::nullopt : std::optional(options.truths[i]), progress);

@@ -10,8 +10,9 @@ namespace fs = std::filesystem;
 
 namespace {
 
-const std::vector<std::string> kOrder{"base",   "geo",     "sensors", "io",       "site", "registration", "motion", "calibration", "observe", "integrity", "cues", "terrain",
-                                      "localizer", "mapping", "run",     "training", "eval", "sim",      "link"};
+const std::vector<std::string> kOrder{
+    "base", "geo",     "sensors",   "io",      "site", "registration", "motion", "calibration", "observe", "integrity",
+    "cues", "terrain", "localizer", "mapping", "run",  "training",     "eval",   "sim",         "link"};
 
 /// The first, second... folder of a path from the project's root; empty where the path has fewer.
 std::string folderOf(const fs::path& file, int depth) {
@@ -58,6 +59,16 @@ private Q_SLOTS:
             return file.stem() != "registry" && folderOf(included, 1) == "cues" && !folderOf(included, 2).empty() &&
                    folderOf(included, 2) != folderOf(file, 2);
         });
+        QVERIFY2(found.empty(), found.c_str());
+    }
+
+    void aCueIsReachedOnlyThroughTheRegistry() {
+        const auto entersACue = [](const fs::path& file, const fs::path& included) {
+            return !file.string().starts_with("engine/cues/") && included.string().starts_with("engine/cues/") &&
+                   !folderOf(included, 2).empty();
+        };
+        const std::string found =
+            breaches("engine", entersACue) + breaches("app", entersACue) + breaches("widgets", entersACue);
         QVERIFY2(found.empty(), found.c_str());
     }
 

@@ -62,10 +62,12 @@ private Q_SLOTS:
         const QString root = toQt(test::sourceFolder());
         const QString fresh = toQt(scratch / "fresh.ts");
         QCOMPARE(QProcess::execute(QLibraryInfo::path(QLibraryInfo::BinariesPath) + "/lupdate",
-                                   {"-silent", "-I", root, root + "/widgets", "-ts", fresh}),
+                                   {"-silent", "-tr-function-alias", "translate+=phrase", "-I", root, root + "/widgets",
+                                    root + "/engine/cues", "-ts", fresh}),
                  0);
         const std::vector<Message> messages = messagesOf(fresh);
         QVERIFY(messages.size() > 200);
+        QVERIFY(std::ranges::count(messages, QByteArray("Slope map"), &Message::source) > 0);
         QStringList faults;
         for (const Message& message : messages) {
             const QString german = germanOf(message);

@@ -4,7 +4,7 @@
 #include "engine/cues/derived_layer.hpp"
 #include "engine/cues/slope/hyperparameters.hpp"
 #include "engine/cues/slope/slope_cue.hpp"
-#include "engine/training/slope_training.hpp"
+#include "engine/cues/slope/slope_training.hpp"
 #include "tests/support/learning_fixtures.hpp"
 #include "tests/support/test.hpp"
 

@@ -111,7 +111,7 @@ private Q_SLOTS:
         editor.putLayer({kImageLayer, {"red", "green", "blue", "nir"}, Storage::Byte}, turned);
         editor.commit();
         TrainOptions options = optionsFor("wrong");
-        options.slope = options.odometry = options.appearance = false;
+        options.parts = {kRegistrationPart};
         VERIFY_CONTAINS(describe(train(options, {})), "could not be registered");
         QVERIFY(Site::open(options.site).layer(kImageLayer)->info().offset.isZero());
     }
@@ -139,6 +139,18 @@ private Q_SLOTS:
         const TrainReport report = train(optionsFor("checked", "spoofed"), {});
         VERIFY_BELOW(report.drives[0].usableLength, 280.0);
         VERIFY_CONTAINS(describe(report), "at a trusted position");
+    }
+
+    void whatNoCueOffersIsRefusedByName() {
+        const auto refusalOf = [&](const ChosenWords& chosen) {
+            TrainOptions options = optionsFor("built");
+            options.logs.clear();
+            options.chosen = chosen;
+            return test::errorOf([&] { train(options, {}); });
+        };
+        VERIFY_CONTAINS(refusalOf({{"--slope-source", "moon"}}), "there is no 'moon'; choose from both, dem, drives");
+        VERIFY_CONTAINS(refusalOf({{"--colour", "red"}}), "--colour: no cue has this choice");
+        VERIFY_CONTAINS(refusalOf({{"--slope-source", "both"}}), "name one, or use --slope-source dem");
     }
 
     void aShortDriveChangesNothing() {

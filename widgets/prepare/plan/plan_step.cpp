@@ -6,6 +6,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/cues/registry.hpp"
 #include "engine/run/localize.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/route.hpp"
@@ -13,6 +14,7 @@
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
 #include "widgets/prepare/snapshot_command.hpp"
+#include "widgets/prepare/translated.hpp"
 
 namespace cairn::ui {
 namespace {
@@ -31,11 +33,9 @@ double topOfScale(std::span<const float> errors) {
 }
 
 QString cueTitle(const std::string& band) {
-    const std::map<std::string, QString> titles = {
-        {"combined", PlanStep::tr("All cues together")}, {"slope", PlanStep::tr("Slope alone")},
-        {"contact", PlanStep::tr("Contact alone")},      {"appearance", PlanStep::tr("Appearance alone")},
-        {"image", PlanStep::tr("Image alone")},          {"cloud", PlanStep::tr("Cloud alone")}};
-    return titles.contains(band) ? titles.at(band) : toQt(band);
+    const auto cues = registeredCues();
+    const auto cue = std::ranges::find(cues, band, &RegisteredCue::name);
+    return cue == cues.end() ? PlanStep::tr("All cues together") : PlanStep::tr("%1 alone").arg(translated(cue->title));
 }
 
 }  // namespace

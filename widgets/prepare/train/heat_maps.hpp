@@ -3,7 +3,7 @@
 #include <QCoreApplication>
 #include <QWidget>
 
-#include "engine/training/train.hpp"
+#include "engine/cues/cue_report.hpp"
 
 namespace cairn::ui {
 

@@ -2,26 +2,28 @@
 
 #include <QCoreApplication>
 
-#include "engine/cues/slope/slope_model.hpp"
+#include "widgets/common/text.hpp"
+#include "widgets/prepare/translated.hpp"
 
 namespace cairn::ui {
 namespace {
 
-/// A layer of angles, in the unit that people read.
-class InDegrees : public Layer {
+/// A layer in the unit that people read.
+class Scaled : public Layer {
 public:
-    explicit InDegrees(std::shared_ptr<const Layer> inRadians) : inRadians_(std::move(inRadians)) {}
+    Scaled(std::shared_ptr<const Layer> stored, double scale) : stored_(std::move(stored)), scale_(scale) {}
 
-    const LayerInfo& info() const override { return inRadians_->info(); }
+    const LayerInfo& info() const override { return stored_->info(); }
 
     Raster read(const Bounds& window, double cell) const override {
-        Raster raster = inRadians_->read(window, cell);
-        for (float& angle : raster.values) angle = static_cast<float>(degrees(angle));
+        Raster raster = stored_->read(window, cell);
+        for (float& value : raster.values) value = static_cast<float>(scale_ * value);
         return raster;
     }
 
 private:
-    std::shared_ptr<const Layer> inRadians_;
+    std::shared_ptr<const Layer> stored_;
+    double scale_;
 };
 
 class Drives : public MapOverlay {
@@ -49,6 +51,8 @@ private:
     std::vector<DriveReport> drives_;
 };
 
+}  // namespace
+
 std::unique_ptr<MapOverlay> imageryBefore(const Site& site, const TrainReport& report) {
     const auto found = std::ranges::find(report.registrations, kImageLayer, &RegistrationReport::layer);
     const auto image = site.layer(kImageLayer);
@@ -58,26 +62,13 @@ std::unique_ptr<MapOverlay> imageryBefore(const Site& site, const TrainReport& r
     return overlay;
 }
 
-}  // namespace
-
-std::unique_ptr<MapOverlay> trainingOverlay(TrainingView view, const Site& site, const Vehicle& vehicle,
-                                            const std::optional<TrainReport>& report) {
-    if (view == TrainingView::Imagery) return nullptr;
-    if (view == TrainingView::ImageryBefore) return report ? imageryBefore(site, *report) : nullptr;
-    const auto slopes = slopeMapOf(site, vehicle);
-    if (!slopes) return nullptr;
-
-    constexpr auto kValues = RasterStyle::Kind::Values;
-    const RasterStyle mean{kValues,
-                           kSteepnessBand,
-                           {Ramp::Viridis, 0.0, 20.0, "°"},
-                           QCoreApplication::translate("cairn::ui::TrainStep", "Slope")};
-    const RasterStyle sigma{kValues,
-                            kSlopeSigmaBand,
-                            {Ramp::Heat, 0.0, 3.0, "°"},
-                            QCoreApplication::translate("cairn::ui::TrainStep", "Uncertainty of the slope")};
-    auto overlay = std::make_unique<RasterOverlay>(std::make_shared<InDegrees>(slopes->layer),
-                                                   view == TrainingView::Slope ? mean : sigma);
+std::unique_ptr<MapOverlay> learnedOverlay(const LearnedView& view, const Site& site, const Vehicle& vehicle) {
+    const auto layer = view.layer(site, vehicle);
+    if (!layer) return nullptr;
+    const ColourScale colours{view.isUncertainty ? Ramp::Heat : Ramp::Viridis, 0.0, view.top, toQt(view.unit)};
+    auto overlay = std::make_unique<RasterOverlay>(
+        std::make_shared<Scaled>(layer, view.scale),
+        RasterStyle{RasterStyle::Kind::Values, view.band, colours, translated(view.title)});
     overlay->setOpacity(0.85);
     return overlay;
 }

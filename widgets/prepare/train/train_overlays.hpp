@@ -7,11 +7,9 @@
 
 namespace cairn::ui {
 
-enum class TrainingView { Imagery, ImageryBefore, Slope, SlopeUncertainty };
-
-/// Null where the site's own layers are the view, or where it has nothing to show.
-std::unique_ptr<MapOverlay> trainingOverlay(TrainingView view, const Site& site, const Vehicle& vehicle,
-                                            const std::optional<TrainReport>& report);
+/// These two give null where there is nothing to show.
+std::unique_ptr<MapOverlay> imageryBefore(const Site& site, const TrainReport& report);
+std::unique_ptr<MapOverlay> learnedOverlay(const LearnedView& view, const Site& site, const Vehicle& vehicle);
 
 std::unique_ptr<MapOverlay> drivesOverlay(std::vector<DriveReport> drives);
 

@@ -4,12 +4,13 @@
 #include "widgets/plots/plot.hpp"
 #include "widgets/prepare/form.hpp"
 #include "widgets/prepare/train/heat_maps.hpp"
+#include "widgets/prepare/translated.hpp"
 
 namespace cairn::ui {
 namespace {
 
 /// Widgets side by side, each with its share of the width.
-QWidget* pageOf(std::initializer_list<std::pair<QWidget*, int>> parts) {
+QWidget* pageOf(const std::vector<std::pair<QWidget*, int>>& parts) {
     auto* page = new QWidget;
     auto* row = new QHBoxLayout(page);
     row->setSpacing(14);
@@ -49,21 +50,64 @@ QString offsetText(const Vec2& offset) {
     return QString("%1   %2").arg(formatSigned(offset.x(), 2), formatSigned(offset.y(), 2));
 }
 
-QString degreesText(double angle) {
-    return formatNumber(degrees(angle), 2) + "°";
+QString textOf(const ReportFigure& figure) {
+    if (figure.unit == ReportFigure::Unit::Metres) return formatMetres(figure.value);
+    return formatNumber(figure.value, figure.decimals) + (figure.unit == ReportFigure::Unit::Degrees ? "°" : "");
+}
+
+QString textOf(const ReportParagraph& paragraph) {
+    QString text = translated(paragraph.words);
+    for (const ReportFigure& figure : paragraph.figures) text = text.arg(textOf(figure));
+    return text;
+}
+
+QTableWidget* tableOf(const ReportTable& table) {
+    QStringList headers;
+    for (const Phrase& header : table.headers) headers.append(translated(header));
+    std::vector<QStringList> rows;
+    for (const ReportTable::Row& row : table.rows) {
+        QStringList& cells = rows.emplace_back(translated(row.label) + (row.chosen ? " ✓" : ""));
+        for (const ReportFigure& figure : row.figures) cells.append(textOf(figure));
+    }
+    return tableOf(table.name, headers, rows);
+}
+
+QWidget* tablesAndText(const CueReport& report) {
+    QStringList texts;
+    for (const ReportParagraph& paragraph : report.paragraphs) texts.append(textOf(paragraph));
+    if (report.tables.empty()) return paragraphs(texts);
+    auto* figures = new QWidget;
+    QVBoxLayout* column = makeColumn(figures);
+    for (const ReportTable& table : report.tables) column->addWidget(tableOf(table), 1);
+    column->addWidget(makeLabel(texts.join("\n\n")));
+    return figures;
+}
+
+QWidget* heatMapStrip(const std::vector<HistogramReport>& histograms) {
+    auto* maps = new HeatMaps;
+    maps->setObjectName("heatMaps");
+    maps->setHistograms(histograms);
+    QScrollArea* strip = makeScrollable(maps);
+    strip->setHorizontalScrollBarPolicy(Qt::ScrollBarAsNeeded);
+    return strip;
+}
+
+QWidget* cuePage(const CueReport& report) {
+    std::vector<std::pair<QWidget*, int>> parts = {{tablesAndText(report), 1}};
+    for (const AgreementChart& chart : report.charts) {
+        parts.emplace_back(agreementPlot(chart.heldOut, 1.0, translated(chart.predicted), toQt(chart.unit),
+                                         translated(chart.measured)),
+                           1);
+    }
+    if (!report.histograms.empty()) parts.emplace_back(heatMapStrip(report.histograms), 3);
+    return pageOf(parts);
 }
 
 }  // namespace
 
-QString kernelTitle(KernelKind kind) {
-    if (kind == KernelKind::SquaredExponential) return TrainResults::tr("Squared exponential");
-    return kind == KernelKind::Matern32 ? TrainResults::tr("Matérn 3/2") : TrainResults::tr("Rational quadratic");
-}
-
 void TrainResults::showReport(const TrainReport& report) {
     while (count() > 0) delete widget(0);
-    if (report.slope) addTab(slopePage(*report.slope), tr("Slope map"));
-    if (report.appearance) addTab(appearancePage(*report.appearance), tr("Appearance"));
+    for (const LearnedCue& learned : report.cues) addTab(cuePage(learned.report), translated(learned.title));
     if (!report.registrations.empty()) addTab(registrationPage(report), tr("Registration"));
     if (report.odometry) addTab(odometryPage(*report.odometry), tr("Odometry"));
     if (!report.drives.empty()) addTab(drivesPage(report), tr("Drives"));
@@ -80,45 +124,6 @@ QWidget* TrainResults::registrationPage(const TrainReport& report) {
     const QStringList headers = {tr("Layer"),     tr("Before: E, N (m)"), tr("After: E, N (m)"),
                                  tr("Sigma (m)"), tr("Fit (nats)"),       tr("Verdict")};
     return pageOf({{tableOf("registrations", headers, rows), 1}});
-}
-
-QWidget* TrainResults::slopePage(const SlopeReport& slope) {
-    std::vector<QStringList> rows;
-    for (const KernelScore& score : slope.kernels) {
-        rows.push_back({kernelTitle(score.kernel.kind) + (score.chosen ? " ✓" : ""), formatMetres(score.kernel.length),
-                        degreesText(score.kernel.noiseSigma), formatNumber(score.logMarginalLikelihood, 1)});
-    }
-    auto* figures = new QWidget;
-    QVBoxLayout* column = makeColumn(figures);
-    if (!rows.empty()) {
-        column->addWidget(tableOf("kernels", {tr("Kernel"), tr("Length"), tr("Noise"), tr("Log likelihood")}, rows), 1);
-    }
-    const SlopeScore& score = slope.form == SlopeForm::Vector ? slope.vector : slope.total;
-    column->addWidget(makeLabel(
-        slope.heldOut.empty()
-            ? tr("The slope map rests on the elevation model alone.")
-            : tr("On stretches that it did not learn from, the map errs by %1 (%2 with no map), and %3 % of the slopes "
-                 "lie within its 95 % bounds.")
-                  .arg(degreesText(score.rmse), degreesText(score.rmseWithoutMap),
-                       formatNumber(100.0 * score.coverage95, 0))));
-    return pageOf(
-        {{figures, 1},
-         {agreementPlot(slope.heldOut, degrees(1.0), tr("Predicted slope"), "°", tr("Measured slope (°)")), 1}});
-}
-
-QWidget* TrainResults::appearancePage(const AppearanceReport& appearance) {
-    auto* maps = new HeatMaps;
-    maps->setObjectName("heatMaps");
-    maps->setHistograms(appearance.histograms);
-    QScrollArea* strip = makeScrollable(maps);
-    strip->setHorizontalScrollBarPolicy(Qt::ScrollBarAsNeeded);
-    return pageOf(
-        {{paragraphs({tr("What the sensor reports for each value on the map: yellow is likely. A narrow band "
-                         "tells places apart."),
-                      tr("Appearance alone places a patch to %1 (median, held out; %2 patches).")
-                          .arg(formatMetres(appearance.heldOutMedianError), formatNumber(appearance.patches, 0))}),
-          1},
-         {strip, 3}});
 }
 
 QWidget* TrainResults::odometryPage(const OdometryReport& odometry) {

@@ -16,12 +16,8 @@ public:
 
 private:
     static QWidget* registrationPage(const TrainReport& report);
-    static QWidget* slopePage(const SlopeReport& slope);
-    static QWidget* appearancePage(const AppearanceReport& appearance);
     static QWidget* odometryPage(const OdometryReport& odometry);
     static QWidget* drivesPage(const TrainReport& report);
 };
-
-QString kernelTitle(KernelKind kind);
 
 }  // namespace cairn::ui

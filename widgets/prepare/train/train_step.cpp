@@ -7,10 +7,18 @@
 #include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
+#include "widgets/prepare/translated.hpp"
 
 namespace cairn::ui {
 
 namespace fs = std::filesystem;
+
+namespace {
+
+/// The views of the map; those of the cues come after the step's own.
+enum ViewIndex { kSiteAsItIs, kImageryBefore, kFirstLearnedView };
+
+}  // namespace
 
 TrainStep::TrainStep(Shell& shell)
     : Step(shell, "trainStep", tr("Train"),
@@ -19,6 +27,7 @@ TrainStep::TrainStep(Shell& shell)
     results_->setObjectName("trainResults");
     addLogs();
     addParts();
+    addChoices();
     addOutcome();
     train_ = addMainButton(tr("Train"), "train");
     connect(train_, &QPushButton::clicked, this, &TrainStep::start);
@@ -58,37 +67,50 @@ void TrainStep::addParts() {
     addHeading(body(), tr("What to learn"));
     auto* grid = new QGridLayout;
     body().addLayout(grid);
-    const auto addPart = [&](const QString& title, const char* name, const QString& tip) {
+    const auto addPart = [&](const std::string& part, const QString& title, const QString& tip) {
         auto* box = new QCheckBox(title);
-        box->setObjectName(name);
+        box->setObjectName("learn-" + toQt(part));
         box->setToolTip(tip);
         box->setChecked(true);
         grid->addWidget(box, grid->count() / 2, grid->count() % 2);
         connect(box, &QCheckBox::toggled, this, &Step::refresh);
-        return box;
+        parts_.emplace_back(part, box);
     };
-    registration_ = addPart(tr("Registration"), "learnRegistration", tr("Moves each layer to where GNSS puts it"));
-    slope_ = addPart(tr("Slope map"), "learnSlope", tr("The tilt that this vehicle feels at each place"));
-    appearance_ = addPart(tr("Appearance"), "learnAppearance", tr("How the sensors' view relates to the maps"));
-    odometry_ = addPart(tr("Odometry"), "learnOdometry", tr("How the wheels slip on this terrain"));
+    addPart(kRegistrationPart, tr("Registration"), tr("Moves each layer to where GNSS puts it"));
+    for (const auto& [cue, trainer] : trainedCues())
+        addPart(std::string(cue), translated(trainer.title), translated(trainer.purpose));
+    addPart(kOdometryPart, tr("Odometry"), tr("How the wheels slip on this terrain"));
+}
 
-    kernel_ = makeChoice("kernel");
-    kernel_->addItem(tr("The likeliest"));
-    for (const KernelKind kind : kKernelKinds) kernel_->addItem(kernelTitle(kind));
-    slopeSource_ = makeChoice("slopeSource");
-    slopeSource_->addItems({tr("All that there is"), tr("The drives"), tr("The elevation model")});
+void TrainStep::addChoices() {
     QFormLayout* form = addForm(body());
-    form->addRow(tr("Kernel"), kernel_);
-    form->addRow(tr("Slopes from"), slopeSource_);
-    connect(slopeSource_, &QComboBox::activated, this, &Step::refresh);
+    for (const auto& [cue, trainer] : trainedCues()) {
+        for (const TrainingChoice& choice : trainer.choices) {
+            if (!choice.title.text) continue;
+            std::vector<std::pair<QString, std::string>> words = {{translated(choice.unset), ""}};
+            for (const TrainingChoice::Option& option : choice.options) {
+                if (option.title.text) words.emplace_back(translated(option.title), option.word);
+            }
+            QComboBox* box = makeChoice(choice.flag.c_str());
+            setChoices(box, words);
+            form->addRow(translated(choice.title), box);
+            connect(box, &QComboBox::activated, this, &Step::refresh);
+            choices_.push_back({cue, choice.flag, box});
+        }
+    }
 }
 
 void TrainStep::addOutcome() {
     addHeading(body(), tr("On the map"));
     view_ = makeChoice("trainingView");
     view_->setAccessibleName(tr("On the map"));
-    view_->addItems(
-        {tr("The site as it is"), tr("Imagery before registration"), tr("Slope"), tr("Uncertainty of the slope")});
+    view_->addItems({tr("The site as it is"), tr("Imagery before registration")});
+    for (const auto& [cue, trainer] : trainedCues()) {
+        for (const LearnedView& view : trainer.views) {
+            view_->addItem(translated(view.title));
+            learnedViews_.emplace_back(cue, &view);
+        }
+    }
     body().addWidget(view_);
     connect(view_, &QComboBox::currentIndexChanged, this, [this] { redressMap(); });
     warnings_ = addRemark(body(), "trainWarnings");
@@ -111,7 +133,7 @@ void TrainStep::openFiles(const std::vector<fs::path>& files) {
 void TrainStep::reset() {
     report_.reset();
     logs_->clear();
-    view_->setCurrentIndex(0);
+    view_->setCurrentIndex(kSiteAsItIs);
 }
 
 std::optional<Step::Need> TrainStep::need() const {
@@ -142,18 +164,17 @@ void TrainStep::updateControls() {
                                  "that work from the maps alone."));
     logs_->setVisible(listed);
     remove_->setEnabled(!logs_->selectedItems().empty());
-    kernel_->setEnabled(slope_->isChecked());
-    slopeSource_->setEnabled(slope_->isChecked());
 
     const TrainOptions wanted = options();
-    const bool anyPart = wanted.registration || wanted.slope || wanted.appearance || wanted.odometry;
-    train_->setEnabled(listed ? anyPart : wanted.slope && wanted.slopeSource == SlopeSource::Dem);
+    for (const Choice& choice : choices_) choice.box->setEnabled(wanted.wants(choice.cue));
+    const auto needsNoDrive = [&](const TrainedCue& cue) {
+        return wanted.wants(cue.name) && cue.trainer.needsNoDrive(wanted.chosen);
+    };
+    train_->setEnabled(listed ? !wanted.parts.empty() : std::ranges::any_of(trainedCues(), needsNoDrive));
     train_->setText(trained() ? tr("Train again") : tr("Train"));
 
     const bool registered = report_ && !report_->registrations.empty();
-    static_cast<QStandardItemModel*>(view_->model())
-        ->item(static_cast<int>(TrainingView::ImageryBefore))
-        ->setEnabled(registered);
+    static_cast<QStandardItemModel*>(view_->model())->item(kImageryBefore)->setEnabled(registered);
     QStringList warnings;
     for (const std::string& warning : report_ ? report_->warnings : std::vector<std::string>()) {
         warnings.append(sentence(warning));
@@ -161,10 +182,17 @@ void TrainStep::updateControls() {
     say(warnings_, warnings.join("\n\n"), Role::Warning);
 }
 
+std::unique_ptr<MapOverlay> TrainStep::chosenOverlay() const {
+    const int index = view_->currentIndex();
+    if (index < kFirstLearnedView)
+        return index == kImageryBefore && report_ ? imageryBefore(*site(), *report_) : nullptr;
+    const LearnedView& view = *learnedViews_.at(static_cast<std::size_t>(index - kFirstLearnedView)).second;
+    return learnedOverlay(view, *site(), *document().vehicle());
+}
+
 void TrainStep::dressMap() {
     try {
-        raster_ =
-            trainingOverlay(static_cast<TrainingView>(view_->currentIndex()), *site(), *document().vehicle(), report_);
+        raster_ = chosenOverlay();
     } catch (const Error& error) {
         raster_.reset();
         shell().notify(Severity::Warning, error.what());
@@ -186,14 +214,12 @@ TrainOptions TrainStep::options() const {
     if (site()) options.site = site()->path();
     options.vehicle = document().vehiclePath();
     for (int row = 0; row < logs_->count(); ++row) options.logs.push_back(toPath(logs_->item(row)->text()));
-    options.registration = registration_->isChecked();
-    options.slope = slope_->isChecked();
-    options.appearance = appearance_->isChecked();
-    options.odometry = odometry_->isChecked();
-    if (kernel_->currentIndex() > 0)
-        options.kernel = kKernelKinds.at(static_cast<std::size_t>(kernel_->currentIndex() - 1));
-    if (slopeSource_->currentIndex() > 0)
-        options.slopeSource = static_cast<SlopeSource>(slopeSource_->currentIndex() - 1);
+    for (const auto& [part, box] : parts_) {
+        if (!box->isChecked()) std::erase(options.parts, part);
+    }
+    for (const Choice& choice : choices_) {
+        if (choice.box->currentIndex() > 0) options.chosen[choice.flag] = chosenKey(choice.box);
+    }
     return options;
 }
 
@@ -201,7 +227,7 @@ void TrainStep::start() {
     const QString warning = tr("Training again replaces what this site has learned for “%1”.");
     if (trained() && !confirm(this, warning.arg(toQt(document().vehicle()->name)), tr("Train again"))) return;
     // Registration adds alignments of its own, which an undo of the earlier ones would take back instead.
-    if (registration_->isChecked()) document().undoStack().clear();
+    if (options().wants(kRegistrationPart)) document().undoStack().clear();
     shell().jobs().run(
         tr("Training"), this,
         [wanted = options()](const Progress& progress) {
@@ -218,7 +244,11 @@ void TrainStep::start() {
 void TrainStep::showReport(TrainReport report) {
     report_ = std::move(report);
     results_->showReport(*report_);
-    if (report_->slope) view_->setCurrentIndex(static_cast<int>(TrainingView::Slope));
+    const auto fresh = std::ranges::find_if(learnedViews_, [this](const auto& view) {
+        return std::ranges::count(report_->cues, view.first, &LearnedCue::name) > 0;
+    });
+    if (fresh != learnedViews_.end())
+        view_->setCurrentIndex(kFirstLearnedView + static_cast<int>(fresh - learnedViews_.begin()));
     redressMap();
     refresh();
 }

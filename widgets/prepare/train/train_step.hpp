@@ -30,9 +30,17 @@ protected:
     void dressMap() override;
 
 private:
+    struct Choice {
+        std::string_view cue;
+        std::string flag;
+        QComboBox* box;
+    };
+
     void addLogs();
     void addParts();
+    void addChoices();
     void addOutcome();
+    std::unique_ptr<MapOverlay> chosenOverlay() const;
     bool trained() const;
     void followDocument();
     TrainOptions options() const;
@@ -42,12 +50,9 @@ private:
     QListWidget* logs_ = nullptr;
     QLabel* invitation_ = nullptr;
     QPushButton* remove_ = nullptr;
-    QCheckBox* registration_ = nullptr;
-    QCheckBox* slope_ = nullptr;
-    QCheckBox* appearance_ = nullptr;
-    QCheckBox* odometry_ = nullptr;
-    QComboBox* kernel_ = nullptr;
-    QComboBox* slopeSource_ = nullptr;
+    std::vector<std::pair<std::string, QCheckBox*>> parts_;
+    std::vector<Choice> choices_;
+    std::vector<std::pair<std::string_view, const LearnedView*>> learnedViews_;  // each with its cue
     QComboBox* view_ = nullptr;
     QLabel* warnings_ = nullptr;
     QPushButton* train_ = nullptr;

@@ -1,4 +1,4 @@
-#include "engine/training/binned_patches.hpp"
+#include "engine/cues/appearance/binned_patches.hpp"
 
 namespace cairn {
 namespace {
@@ -15,8 +15,8 @@ BinnedPatches::BinnedPatches(const Survey& survey, const Layer& features, const 
     for (const std::size_t index : spreadIndices(survey.patches.size(), limits.patches)) {
         const SurveyPatch& patch = survey.patches[index];
         const Raster window = features.read(Bounds::around(patch.T_map_body.position(), Patch::kReach));
-        for (const std::size_t i : spreadIndices(patch.cells.size(), 100)) {
-            const SeenCell& cell = patch.cells[i];
+        for (const std::size_t i : spreadIndices(cellsOf(patch).size(), 100)) {
+            const SeenCell& cell = cellsOf(patch)[i];
             for (std::size_t f = 0; f < seen.size(); ++f) {
                 seen[f].push_back(cell.features[f]);
                 mapped[f].push_back(
@@ -37,8 +37,8 @@ BinnedPatches::BinnedPatches(const Survey& survey, const Layer& features, const 
             const std::span values = window.band(static_cast<int>(f));
             for (std::size_t i = 0; i < values.size(); ++i) binned.prior[i][f] = priorBins_[f].binOf(values[i]);
         }
-        for (const std::size_t i : spreadIndices(patch.cells.size(), limits.cells)) {
-            const SeenCell& cell = patch.cells[i];
+        for (const std::size_t i : spreadIndices(cellsOf(patch).size(), limits.cells)) {
+            const SeenCell& cell = cellsOf(patch)[i];
             binned.pixels.push_back(window.grid.pixelOf(patch.T_map_body * Vec2(cell.ahead, cell.left)));
             Bins& bins = binned.seen.emplace_back();
             for (std::size_t f = 0; f < bins.size(); ++f) bins[f] = sensorBins_[f].binOf(cell.features[f]);

@@ -2,9 +2,13 @@
 
 #include "engine/base/random.hpp"
 #include "engine/cues/appearance/appearance_model.hpp"
-#include "engine/training/survey.hpp"
+#include "engine/cues/survey.hpp"
 
 namespace cairn {
+
+inline const std::vector<SeenCell>& cellsOf(const SurveyPatch& patch) {
+    return patch.digest<std::vector<SeenCell>>();
+}
 
 /// Patches of a survey and the maps around each, with every feature reduced to its bin.
 class BinnedPatches {

@@ -1,9 +1,9 @@
-#include "engine/training/appearance_training.hpp"
+#include "engine/cues/appearance/appearance_training.hpp"
 
 #include "engine/base/statistics.hpp"
 #include "engine/cues/appearance/appearance_scoring.hpp"
+#include "engine/cues/appearance/binned_patches.hpp"
 #include "engine/cues/pose_set.hpp"
-#include "engine/training/binned_patches.hpp"
 
 namespace cairn {
 namespace {
@@ -122,8 +122,8 @@ struct Trial {
     Trial(const SurveyPatch& patch, const AppearanceModel& model, const Layer& features)
         : sigma(std::max(patch.sigma, 0.5)) {
         std::vector<SeenCell> cells;
-        for (const std::size_t i : spreadIndices(patch.cells.size(), AppearanceModel::kCellsScored))
-            cells.push_back(patch.cells[i]);
+        for (const std::size_t i : spreadIndices(cellsOf(patch).size(), AppearanceModel::kCellsScored))
+            cells.push_back(cellsOf(patch)[i]);
         PoseSet poses;
         poses.origin = patch.T_map_body.position();
         for (int north = -kTrialReach; north <= kTrialReach; ++north) {

@@ -1,4 +1,4 @@
-#include "engine/training/slope_training.hpp"
+#include "engine/cues/slope/slope_training.hpp"
 
 #include <numeric>
 
@@ -187,8 +187,16 @@ struct Baker {
 
 }  // namespace
 
+const char* nameOf(SlopeSource source) {
+    return source == SlopeSource::Drives ? "drives" : source == SlopeSource::Dem ? "dem" : "both";
+}
+
+const char* nameOf(SlopeForm form) {
+    return form == SlopeForm::Total ? "total" : "vector";
+}
+
 LearnedSlopes learnSlopes(const std::vector<SurveyPoint>& allPoints, std::shared_ptr<const Layer> demSlopes,
-                          const SlopeSettings& settings, const Progress& progress) {
+                          const SlopeFitSettings& settings, const Progress& progress) {
     Baker baker{.dem = settings.source == SlopeSource::Drives ? nullptr : std::move(demSlopes),
                 .gp = nullptr,
                 .form = settings.form,
