@@ -135,6 +135,10 @@ void Flags::flag(const std::string& name, bool& value, const std::string& help) 
         name, [&value] { value = true; }, help);
 }
 
+void Flags::repeated(const std::string& name, std::vector<std::string>& values, const std::string& help) {
+    addOption(app_, name, values, help)->allow_extra_args(false);
+}
+
 void Flags::numbers(const std::string& name, const std::string& shape, std::vector<double>& values,
                     const std::string& help) {
     const auto store = [&values, name, shape](const CLI::results_t& words) {

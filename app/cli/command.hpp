@@ -25,6 +25,8 @@ public:
     void option(const std::string& name, T& value, const std::string& help);
     template <typename T>
     void required(const std::string& name, T& value, const std::string& help);
+    /// An option that takes one value each time it is given.
+    void repeated(const std::string& name, std::vector<std::string>& values, const std::string& help);
     void flag(const std::string& name, bool& value, const std::string& help);
     /// Numbers joined by commas, as many as `shape` names, such as "X,Y,HEADING". Empty when not given.
     void numbers(const std::string& name, const std::string& shape, std::vector<double>& values,

@@ -49,16 +49,19 @@ public:
         flags.required("-o,--output", options_.output, "The run folder to write");
         flags.numbers("--start", "X,Y,HEADING", start_, "Where to begin (default: the origin); degrees from north");
         flags.option("--truth", options_.truth, "A track to keep as the run's reference");
+        config_.declare(flags);
         flags.flag("--json", json_, "Print the run's summary as JSON");
     }
 
     void run(const Progress& progress) override {
         if (!start_.empty()) options_.settings.start = PoseClaim{{start_[0], start_[1], yawFromHeading(start_[2])}};
+        config_.applyTo(options_.settings.config);
         printRun(options_.output, localizeLog(options_, progress), json_);
     }
 
 private:
     LocalizeOptions options_;
+    ConfigFlags config_;
     std::vector<double> start_;
     bool json_ = false;
 };

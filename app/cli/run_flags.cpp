@@ -26,6 +26,7 @@ void RunFlags::declare(Flags& flags) {
     flags.flag("--no-gnss", noGnss_, "Hold GNSS out; it then serves as the reference");
     flags.option("--truth", truth_, "A track to keep as the run's reference; the localiser never sees it");
     flags.option("--particles", particles_, "A fixed number of particles (default: as many as the spread needs)");
+    config_.declare(flags);
     flags.option("--seed", seed_, "Of the random numbers (default 1)");
     flags.option("--threads", threads_, "The most threads to use (default: all); it does not change the result");
 }
@@ -54,6 +55,7 @@ void RunFlags::applyTo(RunOptions& options) const {
         throw UsageError("--particles", "is out of range", fmt::format("give 1 to {}", kMostParticles));
     if (threads_ < 0) throw UsageError("--threads", "is negative", "give 1 or more");
     applyStart(options);
+    config_.applyTo(options.settings.config);
     options.output = output_;
     options.threads = threads_;
     if (!truth_.empty()) options.truth = truth_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/cli/command.hpp"
+#include "app/cli/config_flags.hpp"
 #include "engine/run/localize.hpp"
 
 namespace cairn::cli {
@@ -15,6 +16,7 @@ public:
 private:
     void applyStart(RunOptions& options) const;
 
+    ConfigFlags config_;
     std::filesystem::path output_;
     std::filesystem::path truth_;
     std::vector<double> start_;

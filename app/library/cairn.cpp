@@ -5,6 +5,7 @@
 #include "engine/base/version.hpp"
 #include "engine/io/log.hpp"
 #include "engine/io/vehicle_file.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/run/localize.hpp"
 
 namespace cairn::library {
@@ -29,8 +30,8 @@ public:
           threads_(limitThreads(options.threads)),
           localizer_(site, vehicle, toEngine(options, site), *this) {
         if (lacksMounts(vehicle))
-            onEvent(
-                {0, Severity::Warning, "sensor", "a sensor has no mount, so it is taken to sit at the body origin"});
+            onEvent({0, Severity::Warning, EventKind::Sensor,
+                     "a sensor has no mount, so it is taken to sit at the body origin"});
     }
 
     template <typename Make>

@@ -161,7 +161,7 @@ v1::Estimate toPublic(const Estimate& estimate, const std::optional<Site>& site)
 }
 
 v1::Event toPublic(const Event& event) {
-    return {event.time, static_cast<v1::Severity>(event.severity), event.kind, event.text};
+    return {event.time, static_cast<v1::Severity>(event.severity), std::string(nameOf(event.kind)), event.text};
 }
 
 }  // namespace cairn::library

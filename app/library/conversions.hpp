@@ -2,7 +2,10 @@
 
 #define CAIRN_INTERNAL
 #include "app/library/include/cairn/cairn.hpp"
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/settings.hpp"
+#include "engine/localizer/sink.hpp"
+#include "engine/sensors/vehicle.hpp"
+#include "engine/site/site.hpp"
 
 // Between the public types, in cairn::v1, and the engine's.
 namespace cairn::library {

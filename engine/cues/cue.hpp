@@ -6,6 +6,7 @@
 #include <string>
 
 #include "engine/cues/fix.hpp"
+#include "engine/motion/layer_shift.hpp"
 #include "engine/observe/observation.hpp"
 #include "engine/sensors/vehicle.hpp"
 #include "engine/site/site.hpp"
@@ -48,16 +49,31 @@ struct Belief {
 
 struct Reading {
     std::shared_ptr<const Likelihood> likelihood;  // null when the cue has nothing new to say
-    std::optional<Fix> fix;
+    std::optional<CueFix> fix;
 };
 
 /// What a cue measures. Cues that share a sense share their evidence, so the filter counts them once.
 enum class Sense { Attitude, Colour, Shape };
 
+/// All that the filters know of a cue.
 struct CueTraits {
     Sense sense = Sense::Attitude;
     std::string layer;        // the layer whose misplacement moves its matches; empty when it was learned from GNSS
     double resolution = 1.0;  // metres: the size of the finest feature that its map holds
+    /// Set where that layer may lie apart from the elevation: the filters then estimate by how much.
+    std::optional<LayerShift> shift = {};
+
+    float pull = 1.0F;          // the part of its evidence that also moves the particles
+    double searchKeeps = 0.25;  // the share of a search's places that one reading leaves in the running
+
+    // What it costs a hypothesis to hold that the map is out of date. These suit the ground, which rarely changes.
+    float misfitCost = 0.2F;       // nats that a particle pays for each metre
+    double misfitShare = 0.22;     // the share of the misfit that still counts against the hypothesis
+    double staleMapPenalty = 0.0;  // nats that count against it in each metre, however large the misfit
+
+    // Where it gives fixes: the map's error when their score shows as much to be unexplained as explained,
+    double sigmaOfUnexplained = 0.0;
+    double scoreMetres = 40.0;  // and the travel over which that score is averaged.
 };
 
 class Cue {

@@ -5,9 +5,9 @@
 
 namespace cairn {
 
-PoseGaussian poseOnImage(const NavigationState& state) {
+PoseGaussian poseOnShifted(const NavigationState& state) {
     Eigen::Matrix<double, 3, state::kSize> select = Eigen::Matrix<double, 3, state::kSize>::Identity();
-    select.block<2, 2>(0, state::kImageEast).setIdentity();
+    select.block<2, 2>(0, state::kShiftEast).setIdentity();
     const Vec3 mean = select.lazyProduct(state.mean);
     const Eigen::Matrix<double, 3, state::kSize> cross = select.lazyProduct(state.covariance);
     return {{mean.x(), mean.y(), wrapAngle(mean.z())}, cross.lazyProduct(select.transpose())};
@@ -15,11 +15,11 @@ PoseGaussian poseOnImage(const NavigationState& state) {
 
 CueBank::CueBank(const std::optional<Site>& site, const Vehicle& vehicle,
                  const std::optional<std::vector<std::string>>& wanted) {
-    for (const RegisteredCue& cue : registeredCues())
-        slots_.push_back({std::string(cue.name),
-                          site ? cue.make(*site, vehicle) : CueOffer{nullptr, "there is no site"},
-                          !wanted,
-                          {}});
+    for (const RegisteredCue& cue : registeredCues()) {
+        CueOffer offer = site ? cue.make(*site, vehicle) : CueOffer{nullptr, "there is no site"};
+        CueTraits traits = offer.cue ? offer.cue->traits() : CueTraits{};
+        slots_.push_back({std::string(cue.name), std::move(offer), !wanted, std::move(traits)});
+    }
     for (const std::string& name : wanted.value_or(std::vector<std::string>{})) slots_[indexOf(name)].on = true;
 }
 
@@ -42,28 +42,22 @@ void CueBank::switchCue(const std::string& name, bool on) {
     slots_[indexOf(name)].on = on;
 }
 
-std::vector<CueReading> CueBank::read(const Observation& observation, const NavigationState& belief, bool confirmed) {
-    std::vector<CueReading> readings;
+Readings CueBank::read(const Observation& observation, const NavigationState& belief, bool confirmed) {
+    Readings readings;
     for (std::size_t i = 0; i < slots_.size(); ++i) {
         Slot& slot = slots_[i];
         if (!slot.active()) continue;
-        const CueTraits traits = slot.offer.cue->traits();
-        const bool onImage = traits.layer == kImageLayer;
-        const PoseGaussian pose = onImage ? poseOnImage(belief) : poseOf(belief);
+        const PoseGaussian pose = slot.traits.shift ? poseOnShifted(belief) : poseOf(belief);
         Reading reading = slot.offer.cue->observe(observation, {pose.pose, pose.covariance, confirmed});
-        if (reading.fix) {
-            reading.fix->time = observation.time;
-            reading.fix->cue = slot.name;
-        }
         if (!reading.likelihood && !reading.fix) continue;
         const double metres = observation.travelled - slot.readAfter.value_or(observation.travelled - 1.0);
         slot.readAfter = observation.travelled;
-        readings.push_back({std::move(reading), i, traits.sense, onImage, traits.layer == kGroundLayer, 1.0F,
-                            static_cast<float>(metres)});
+        readings.push_back({std::move(reading), i, &slot.traits, 1.0F, static_cast<float>(metres)});
     }
     for (CueReading& reading : readings) {
-        const auto sharing = std::ranges::count_if(
-            readings, [&](const CueReading& other) { return other.likelihood && other.sense == reading.sense; });
+        const auto sharing = std::ranges::count_if(readings, [&](const CueReading& other) {
+            return other.likelihood && other.traits->sense == reading.traits->sense;
+        });
         reading.share = 1.0F / std::max(1.0F, static_cast<float>(sharing));
     }
     return readings;
@@ -76,8 +70,20 @@ bool CueBank::anyActive() const {
 double CueBank::resolution() const {
     std::optional<double> finest;
     for (const Slot& slot : slots_)
-        if (slot.active()) finest = std::min(slot.offer.cue->traits().resolution, finest.value_or(1e9));
+        if (slot.active()) finest = std::min(slot.traits.resolution, finest.value_or(1e9));
     return finest.value_or(1.0);
+}
+
+LayerShift CueBank::layerShift() const {
+    const auto asks = std::ranges::find_if(slots_, [](const Slot& slot) { return slot.traits.shift.has_value(); });
+    return asks == slots_.end() ? LayerShift{} : *asks->traits.shift;
+}
+
+Notices CueBank::leftOut(Time time) const {
+    Notices notices;
+    for (const Slot& slot : slots_)
+        if (!slot.offer.cue) notices.push_back({time, notice::CueLeftOut{slot.name, slot.offer.whyNot}});
+    return notices;
 }
 
 std::vector<CueHealth> CueBank::health() const {
@@ -86,7 +92,7 @@ std::vector<CueHealth> CueBank::health() const {
         all.push_back({slot.name, slot.active(),
                        !slot.offer.cue ? slot.offer.whyNot
                        : slot.on       ? ""
-                                       : kSwitchedOff,
+                                       : "switched off",
                        0.0});
     return all;
 }

@@ -7,23 +7,22 @@
 #include "engine/cues/cue.hpp"
 #include "engine/cues/cue_health.hpp"
 #include "engine/motion/motion_model.hpp"
+#include "engine/sensors/notice.hpp"
 
 namespace cairn {
 
 struct CueReading : Reading {
     std::size_t cue = 0;
-    Sense sense = Sense::Attitude;
-    bool onImage = false;
-    bool onGround = false;
-    float share = 1.0F;   // of its sense's evidence
-    float metres = 1.0F;  // since its last reading
+    const CueTraits* traits = nullptr;  // the bank's
+    float share = 1.0F;                 // of its sense's evidence
+    float metres = 1.0F;                // since its last reading
 };
+
+using Readings = std::vector<CueReading>;
 
 /// The registered cues, as far as site, vehicle and operator allow them.
 class CueBank {
 public:
-    static constexpr const char* kSwitchedOff = "switched off";
-
     /// Throws a UsageError for a name that is no cue's.
     CueBank(const std::optional<Site>& site, const Vehicle& vehicle,
             const std::optional<std::vector<std::string>>& wanted);
@@ -32,12 +31,17 @@ public:
     void requireSwitchable(const std::string& name, bool on) const;
     void switchCue(const std::string& name, bool on);
 
-    std::vector<CueReading> read(const Observation& observation, const NavigationState& belief, bool confirmed);
+    Readings read(const Observation& observation, const NavigationState& belief, bool confirmed);
 
     std::size_t size() const { return slots_.size(); }
+    const std::string& nameOf(std::size_t cue) const { return slots_[cue].name; }
     bool anyActive() const;
     /// That of the finest map in use.
     double resolution() const;
+    /// That which any of the cues asks for, whether it is switched on or not.
+    LayerShift layerShift() const;
+    /// The cues that site and vehicle do not allow.
+    Notices leftOut(Time time) const;
     /// Without the trust, which the filter knows.
     std::vector<CueHealth> health() const;
 
@@ -46,7 +50,8 @@ private:
         std::string name;
         CueOffer offer;
         bool on = true;
-        std::optional<double> readAfter;
+        CueTraits traits = {};
+        std::optional<double> readAfter = {};
 
         bool active() const { return on && offer.cue; }
     };
@@ -56,7 +61,7 @@ private:
     std::vector<Slot> slots_;
 };
 
-/// Where the state puts the vehicle on the imagery, which may be displaced.
-PoseGaussian poseOnImage(const NavigationState& state);
+/// Where the state puts the vehicle on the layer that may be displaced.
+PoseGaussian poseOnShifted(const NavigationState& state);
 
 }  // namespace cairn

@@ -1,8 +1,9 @@
 #pragma once
 
+#include <algorithm>
 #include <utility>
 
-#include "engine/motion/motion_model.hpp"
+#include "engine/geo/pose_gaussian.hpp"
 
 namespace cairn {
 

@@ -49,7 +49,7 @@ std::optional<LiveEstimate> LivePose::add(const RawMessage& message) {
     const auto* wheels = std::get_if<WheelSample>(&*measurement);
     if (imu != nullptr) reckoner_.add(*imu);
     if (wheels != nullptr) reckoner_.add(*wheels);
-    reckoner_.takeEvents();  // the localiser raises the same ones
+    reckoner_.takeNotices();  // the localiser raises the same ones
     if ((imu == nullptr && wheels == nullptr) || !reckoner_.estimate()) return std::nullopt;
 
     lastSample_ = Clock::now();

@@ -2,34 +2,24 @@
 
 #include <cstdint>
 #include <string>
-#include <string_view>
 #include <vector>
 
 #include "engine/cues/cue_health.hpp"
+#include "engine/integrity/error_budget.hpp"
+#include "engine/integrity/status.hpp"
 #include "engine/motion/local_estimate.hpp"
 #include "engine/sensors/event.hpp"
 
 namespace cairn {
 
-enum class Status {
-    Tracking,  // one hypothesis, recently confirmed by terrain or trusted GNSS
-    Coasting,  // dead reckoning, with a growing covariance
-    Lost,      // no single hypothesis
-};
-
-enum class GnssVerdict { None, Used, Rejected };
-
-/// The words of track.csv and the monitor link, in lower case.
-std::string_view nameOf(Status status);
-std::string_view nameOf(GnssVerdict verdict);
-
 struct Estimate {
     Time time = 0;
     Pose3 T_map_body = Pose3::Identity();
     Mat3 covariance = Mat3::Identity();  // east, north, yaw
+    ErrorBudget::Sigmas budget{};        // what the horizontal covariance is made of
     double heightVariance = 0.0;
     Status status = Status::Lost;
-    std::string reason;
+    std::string reason;             // in words
     double protectionRadius = 0.0;  // the horizontal error stays within this, short of an undetected fault
     GnssVerdict gnss = GnssVerdict::None;
     LocalEstimate local;

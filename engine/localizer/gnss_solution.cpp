@@ -1,138 +1,119 @@
 #include "engine/localizer/gnss_solution.hpp"
 
-#include <fmt/format.h>
+#include <utility>
 
 #include "engine/base/statistics.hpp"
 
 namespace cairn {
 namespace {
 
-// Squared Mahalanobis distances, of two degrees of freedom.
-constexpr double kDisagrees = 13.8;
-constexpr double kAgreesAgain = 4.0;
-constexpr double kJumped = 18.4;
+constexpr double kMuchWider = 20.0;  // metres of 95 % radius
 
-constexpr Time kToDeclareSpoofing = 2 * kSecond;
-constexpr Time kToTakeBack = 10 * kSecond;
-constexpr int kEstablished = 20;         // fixes; with fewer behind it, the solution is as doubtful as a new fix
-constexpr double kDoubtPerSecond = 0.1;  // metres, while fixes are refused: the odometry may be the one at fault
-constexpr double kUsableYawSigma = radians(8.0);
-constexpr std::size_t kMostAligning = 200;
+double offsetSigmaOf(const std::optional<Site>& site) {
+    const std::shared_ptr<const Layer> ground = site ? site->layer(kGroundLayer) : nullptr;
+    return std::hypot(ground ? ground->info().registrationSigma.value_or(kUnregisteredSigma) : 0.0, 0.5);
+}
+
+double compassSigmaOf(const Vehicle& vehicle) {
+    const bool knowsNorth = std::ranges::any_of(vehicle.imus, [](const ImuSensor& imu) {
+        return imu.heading == Heading::Absolute || (imu.heading == Heading::Magnetic && imu.declination);
+    });
+    return radians(knowsNorth ? 5.0 : 15.0);
+}
 
 }  // namespace
 
-bool GnssSolution::add(const GnssObservation& fix, const std::optional<PoseGaussian>& terrain,
-                       const std::optional<Vec2>& heading, std::vector<Event>& events) {
-    advance();
-    if (terrain ? !agreesWithTerrain(fix, *terrain, events) : spoofed_) return false;
-    const double seconds = last_ ? std::clamp(toSeconds(fix.time - last_->time), 0.0, 600.0) : 0.0;
-    last_ = fix;
-    if (ekf_ && fuse(fix, seconds, terrain && terrain->radius95() < ekf_->pose().radius95() + 5.0)) return true;
-    if (ekf_) return false;
-    last_ = fix;
-    align(fix, heading);
-    return true;
+GnssSolution::GnssSolution(const std::optional<Site>& site, const Vehicle& vehicle, const LocalizerSettings& settings,
+                           const DeadReckoner& reckoner, const MotionModel& model)
+    : crs_(site ? std::optional(site->crs()) : std::nullopt),
+      receiver_(vehicle.gnss),
+      compassSigma_(compassSigmaOf(vehicle)),
+      config_(settings.config.gnss),
+      reckoner_(reckoner),
+      model_(model),
+      filter_(model),
+      watch_(config_),
+      mapOffset_(offsetSigmaOf(site)),
+      on_(settings.useGnss),
+      mayStart_(!settings.global) {}
+
+GnssSolution::Outcome GnssSolution::add(const GnssFix& fix, const Terrain& terrain) {
+    Outcome outcome;
+    const std::optional<Vec2> position = crs_->fromLatLon(fix.position);
+    const std::optional<Pose3> T_local_body = reckoner_.poseAt(fix.time);
+    outcome.late = position && !T_local_body;
+    if (!position || !T_local_body) return outcome;
+
+    const Vec3 antenna = *T_local_body * receiver_->T_body_sensor.translation();
+    outcome.fix = {fix.time, *position, sigmaOf(fix, outcome.notices), antenna.head<2>()};
+    std::optional<PoseGaussian> expected;
+    if (terrain.state.confirmedOnce || (watch_.spoofed() && terrain.verdict.placed))
+        expected = mapOffset_.inGnssFrame(terrain.verdict.gaussian());
+    const std::optional<Vec2> heading = filter_.ekf() ? std::nullopt : compassHeading(*position);
+    filter_.advance();
+    outcome.used = (expected ? agrees(*outcome.fix, *expected, outcome.notices) : !watch_.spoofed()) &&
+                   filter_.add(*outcome.fix, expected, heading);
+
+    heardAt_ = now();
+    verdict_ = outcome.used ? GnssVerdict::Used : GnssVerdict::Rejected;
+    if (outcome.used) usedAt_ = now();
+    if (watch_.spoofed()) usedAt_.reset();
+    if (outcome.used && terrain.state.confirmed)
+        mapOffset_.learn(filter_.pose()->pose.position() - terrain.verdict.pose.position(),
+                         model_.odometer().travelled);
+    return outcome;
 }
 
-bool GnssSolution::agreesWithTerrain(const GnssObservation& fix, const PoseGaussian& terrain,
-                                     std::vector<Event>& events) {
-    const Vec2 body = fix.position - Pose2{0.0, 0.0, terrain.pose.yaw} * armOf(fix);
-    const double separation = terrain.separation({{body.x(), body.y(), 0.0}, square(fix.sigma) * Mat3::Identity()});
-    const bool agrees = separation < (spoofed_ ? kAgreesAgain : kDisagrees);
-    if (agrees != spoofed_) {
-        changingSince_.reset();
-        return agrees;
-    }
-    if (!changingSince_) changingSince_ = fix.time;
-    if (std::abs(fix.time - *changingSince_) < (spoofed_ ? kToTakeBack : kToDeclareSpoofing)) return false;
-
-    changingSince_.reset();
-    spoofed_ = !spoofed_;
-    discard();
-    if (spoofed_)
-        events.push_back(
-            {fix.time, Severity::Alert, "gnss-spoofed",
-             fmt::format(
-                 "GNSS lies {:.1f} m from where the terrain puts the vehicle; it is refused, and what it did is undone",
-                 (body - terrain.pose.position()).norm())});
-    else
-        events.push_back({fix.time, Severity::Info, "gnss", "GNSS agrees with the terrain again, and is taken back"});
-    return agrees;
+double GnssSolution::sigmaOf(const GnssFix& fix, Notices& notices) {
+    if (receiver_->sigma) return *receiver_->sigma;
+    const double stated = ellipse95(fix.covariance).major / std::sqrt(kChiSquare95);
+    if (stated > 0.0) return std::max(stated, 0.02);
+    if (!std::exchange(toldOfNoise_, true))
+        notices.push_back({now(), notice::GnssNoiseUnstated{receiver_->topic, config_.defaultSigma}});
+    return config_.defaultSigma;
 }
 
-/// Discards the solution where it, rather than the fix, is the likelier to be wrong.
-bool GnssSolution::fuse(const GnssObservation& fix, double seconds, bool terrainAgrees) {
-    if (ekf_->fuseAntenna(fix.position, armOf(fix), fix.sigma, seconds, kJumped)) {
-        ++fused_;
-        refusedSince_.reset();
-        return true;
-    }
-    if (!refusedSince_) refusedSince_ = fix.time;
-    const double refusedFor = std::abs(toSeconds(fix.time - *refusedSince_));
-    ekf_->addDoubt(2.0 * square(kDoubtPerSecond) * refusedFor * std::min(seconds, 2.0),
-                   square(0.003) * std::min(seconds, 2.0));
-    if (refusedFor > 3.0 && (terrainAgrees || fused_ < kEstablished)) discard();
-    return false;
+bool GnssSolution::agrees(const GnssObservation& fix, const PoseGaussian& terrain, Notices& notices) {
+    const Vec2 body = fix.position - Pose2{0.0, 0.0, terrain.pose.yaw} * filter_.armOf(fix);
+    const bool wasSpoofed = watch_.spoofed();
+    const bool admitted =
+        watch_.admit(fix.time, terrain.separation({{body.x(), body.y(), 0.0}, square(fix.sigma) * Mat3::Identity()}));
+    if (watch_.spoofed() == wasSpoofed) return admitted;
+    filter_.discard();
+    notices.push_back(wasSpoofed ? Notice{fix.time, notice::GnssTakenBack{}}
+                                 : Notice{fix.time, notice::GnssSpoofed{(body - terrain.pose.position()).norm()}});
+    return admitted;
 }
 
-/// Without a compass, the heading is the turn that lays the dead-reckoned track on the fixes.
-void GnssSolution::align(const GnssObservation& fix, const std::optional<Vec2>& heading) {
-    if (aligning_.empty() || (fix.inLocal - aligning_.back().inLocal).norm() > 0.25 * fix.sigma)
-        aligning_.push_back(fix);
-    if (aligning_.size() > kMostAligning) aligning_.erase(aligning_.begin());
-    const auto count = static_cast<double>(aligning_.size());
-    Vec2 meanLocal = Vec2::Zero();
-    for (const GnssObservation& each : aligning_) meanLocal += each.inLocal / count;
-    Vec2 turn = Vec2::Zero();
-    double spread = 0.0;
-    for (const GnssObservation& each : aligning_) {
-        const Vec2 local = each.inLocal - meanLocal;
-        const Vec2 onMap = each.position - fix.position;
-        turn += Vec2(local.dot(onMap), local.x() * onMap.y() - local.y() * onMap.x());
-        spread += local.squaredNorm();
-    }
-    // Fixes that do not move as far as the wheels did tell nothing of the heading.
-    const bool sameLength = std::abs(turn.norm() - spread) < 0.3 * spread;
-    yawOfLocal_ = std::atan2(turn.y(), turn.x());
-    yawSigma_ = sameLength ? std::min(kPi, std::hypot(0.6 * fix.sigma, 0.1) / std::sqrt(spread / count)) : kPi;
-    if (heading && heading->y() < yawSigma_) {
-        yawOfLocal_ = heading->x() - model_.odometer().T_local_body.yaw;
-        yawSigma_ = heading->y();
-    }
-    if (yawSigma_ > kUsableYawSigma) return;
-
-    PoseGaussian start = *pose();
-    start.covariance.topLeftCorner<2, 2>() *= 25.0;  // the fix itself is fused next
-    ekf_.emplace(model_.prior(start), model_.odometer());
-    ekf_->fuseAntenna(fix.position, armOf(fix), fix.sigma, 0.0, kJumped);
-    aligning_.clear();
+void GnssSolution::onRestart(bool searching) {
+    mayStart_ = mayStart_ && !searching;
+    if (!current()) filter_.discard();
 }
 
-std::optional<PoseGaussian> GnssSolution::pose() const {
-    if (ekf_) return ekf_->pose();
-    if (!last_) return std::nullopt;
-    const double yaw = wrapAngle(yawOfLocal_ + model_.odometer().T_local_body.yaw);
-    const Vec2 arm = armOf(*last_);
-    const Vec2 body = last_->position - Pose2{0.0, 0.0, yaw} * arm;
-    const double variance = square(last_->sigma) + arm.squaredNorm() * std::min(square(yawSigma_) + square(0.1), 1.0);
-    return PoseGaussian{{body.x(), body.y(), yaw},
-                        Vec3(variance, variance, std::min(square(yawSigma_), square(kPi) / 3.0)).asDiagonal()};
+bool GnssSolution::advance() {
+    filter_.advance();
+    return std::exchange(wasCurrent_, current()) && !current();
 }
 
-void GnssSolution::advance() {
-    if (ekf_) ekf_->advance(model_);
+void GnssSolution::follow(const Confirmation& state) {
+    if (!current() && verdict() != GnssVerdict::Rejected && state.confirmed) filter_.discard();
 }
 
-void GnssSolution::onGyroZeroed() {
-    if (ekf_) ekf_->resetDrift(model_.driftSigma());
+std::optional<NavigationState> GnssSolution::startFor(const Terrain& terrain, bool lastChance) const {
+    if (!filter_.ekf() || terrain.state.confirmed || (!mayStart_ && !terrain.verdict.placed)) return std::nullopt;
+    const PoseGaussian own = terrain.verdict.gaussian();
+    const PoseGaussian gnss = filter_.ekf()->pose().widened(mapOffset_.priorSigma());
+    const bool vague = !terrain.verdict.placed || own.radius95() > gnss.radius95() + (lastChance ? 0.0 : kMuchWider);
+    if (!vague && (terrain.state.confirmedOnce || own.separation(gnss) < kSamePlace)) return std::nullopt;
+    NavigationState start = filter_.ekf()->navigation();
+    start.covariance.topLeftCorner<3, 3>() = gnss.covariance;
+    return start;
 }
 
-void GnssSolution::discard() {
-    ekf_.reset();
-    aligning_.clear();
-    last_.reset();
-    refusedSince_.reset();
-    fused_ = 0;
+std::optional<Vec2> GnssSolution::compassHeading(const Vec2& place) const {
+    const std::optional<double> yaw = reckoner_.compassYaw();
+    if (!yaw || !crs_) return std::nullopt;
+    return Vec2(wrapAngle(*yaw + crs_->gridYawOfTrueEast(place)), compassSigma_);
 }
 
 }  // namespace cairn

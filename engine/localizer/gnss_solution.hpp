@@ -1,56 +1,83 @@
 #pragma once
 
 #include <optional>
-#include <vector>
 
-#include "engine/terrain/global_ekf.hpp"
+#include "engine/integrity/spoofing.hpp"
+#include "engine/integrity/verdict.hpp"
+#include "engine/localizer/gnss_filter.hpp"
+#include "engine/localizer/settings.hpp"
+#include "engine/motion/dead_reckoner.hpp"
+#include "engine/site/site.hpp"
 
 namespace cairn {
 
-/// A fix in the site's CRS.
-struct GnssObservation {
-    Time time = 0;
-    Vec2 position = Vec2::Zero();
-    double sigma = 0.0;
-    Vec2 inLocal = Vec2::Zero();  // where dead reckoning had the antenna at the fix's own stamp
-};
-
-/// Where the vehicle is by GNSS and dead reckoning alone. It is kept apart from the terrain's solution, so that each
-/// can check the other, and so that throwing it away undoes all that spoofed fixes did.
+/// GNSS as a claim: its own filter, checked against the terrain's verdict, which it may also give a start.
 class GnssSolution {
 public:
-    explicit GnssSolution(const MotionModel& model) : model_(model) {}
+    /// What the terrain alone says.
+    struct Terrain {
+        Verdict verdict;
+        Confirmation state;
+    };
 
-    /// Returns whether the fix was used. `terrain` is the terrain's pose, if it has been confirmed, widened by how
-    /// far the map may be displaced. `heading` is the compass's yaw on the grid, with its sigma.
-    bool add(const GnssObservation& fix, const std::optional<PoseGaussian>& terrain, const std::optional<Vec2>& heading,
-             std::vector<Event>& events);
-    void advance();
-    void onGyroZeroed();
-    void discard();
+    struct Outcome {
+        bool late = false;                   // too old to place
+        std::optional<GnssObservation> fix;  // empty when it was not looked at
+        bool used = false;
+        Notices notices;
+    };
 
-    /// Empty until the heading is known.
-    const std::optional<GlobalEkf>& ekf() const { return ekf_; }
-    /// Also before the heading is known.
-    std::optional<PoseGaussian> pose() const;
-    bool spoofed() const { return spoofed_; }
+    GnssSolution(const std::optional<Site>& site, const Vehicle& vehicle, const LocalizerSettings& settings,
+                 const DeadReckoner& reckoner, const MotionModel& model);
+
+    /// Whether a fix would be looked at.
+    bool listens() const { return on_ && crs_ && receiver_; }
+    Outcome add(const GnssFix& fix, const Terrain& terrain);
+    void switchTo(bool on) { on_ = on; }
+    /// The operator has set the pose anew, or has asked for a search in which GNSS has no part.
+    void onRestart(bool searching);
+    void onGyroZeroed() { filter_.onGyroZeroed(); }
+    /// Carries the filter to the present. True once, when the last used fix is no longer current.
+    bool advance();
+    /// Gives up a filter that has had no fix of late, where the terrain knows better.
+    void follow(const Confirmation& state);
+
+    /// A start for a terrain filter that has nothing of its own to say; one that has is the check on GNSS.
+    std::optional<NavigationState> startFor(const Terrain& terrain, bool lastChance) const;
+    /// Whether the vehicle's place is known without searching the site.
+    bool sparesSearch() const { return current() && mayStart_; }
+    GnssClaim claim() const { return {filter_.pose(), filter_.ekf().has_value(), current(), watch_.spoofed()}; }
+    GnssVerdict verdict() const { return isCurrent(heardAt_) ? verdict_ : GnssVerdict::None; }
+    const MapOffset& mapOffset() const { return mapOffset_; }
+    double wheelScale() const { return filter_.ekf()->navigation().mean[state::kScale]; }
+    /// The compass's yaw on the grid at this place, and its sigma.
+    std::optional<Vec2> compassHeading(const Vec2& place) const;
 
 private:
-    bool agreesWithTerrain(const GnssObservation& fix, const PoseGaussian& terrain, std::vector<Event>& events);
-    bool fuse(const GnssObservation& fix, double seconds, bool terrainAgrees);
-    void align(const GnssObservation& fix, const std::optional<Vec2>& heading);
-    Vec2 armOf(const GnssObservation& fix) const { return model_.odometer().T_local_body.inverse() * fix.inLocal; }
+    Time now() const { return reckoner_.estimate() ? reckoner_.estimate()->time : 0; }
+    bool isCurrent(const std::optional<Time>& time) const {
+        return time && std::abs(now() - *time) <= fromSeconds(config_.timeout);
+    }
+    bool current() const { return isCurrent(usedAt_); }
+    double sigmaOf(const GnssFix& fix, Notices& notices);
+    bool agrees(const GnssObservation& fix, const PoseGaussian& terrain, Notices& notices);
 
+    std::optional<Crs> crs_;
+    std::optional<GnssSensor> receiver_;
+    double compassSigma_;
+    GnssConfig config_;
+    const DeadReckoner& reckoner_;
     const MotionModel& model_;
-    std::optional<GlobalEkf> ekf_;
-    std::vector<GnssObservation> aligning_;  // the fixes that the heading is being found from
-    std::optional<GnssObservation> last_;
-    double yawOfLocal_ = 0.0;
-    double yawSigma_ = kPi;
-    int fused_ = 0;
-    std::optional<Time> refusedSince_;
-    std::optional<Time> changingSince_;  // since when the terrain's verdict has been the opposite of `spoofed_`
-    bool spoofed_ = false;
+    GnssFilter filter_;
+    SpoofingWatch watch_;
+    MapOffset mapOffset_;
+    bool on_;
+    bool mayStart_;
+    bool wasCurrent_ = false;
+    bool toldOfNoise_ = false;
+    std::optional<Time> usedAt_;
+    std::optional<Time> heardAt_;
+    GnssVerdict verdict_ = GnssVerdict::None;
 };
 
 }  // namespace cairn

@@ -1,69 +1,19 @@
 #pragma once
 
-#include <memory>
 #include <optional>
-#include <string>
-#include <variant>
-#include <vector>
 
-#include "engine/cues/fix.hpp"
-#include "engine/localizer/estimate.hpp"
-#include "engine/observe/observation.hpp"
-#include "engine/sensors/measurement.hpp"
-#include "engine/sensors/vehicle.hpp"
-#include "engine/site/site.hpp"
+#include "engine/geo/ticker.hpp"
+#include "engine/localizer/estimate_maker.hpp"
+#include "engine/localizer/gnss_solution.hpp"
+#include "engine/localizer/sensor_watch.hpp"
+#include "engine/localizer/settings.hpp"
+#include "engine/localizer/sink.hpp"
+#include "engine/observe/observer.hpp"
+#include "engine/sensors/measurement_queue.hpp"
+#include "engine/terrain/cue_review.hpp"
+#include "engine/terrain/terrain_filter.hpp"
 
 namespace cairn {
-
-/// Somebody's word on where the vehicle is. Only terrain or GNSS can confirm it.
-struct PoseClaim {
-    Pose2 T_map_body;
-    double sigma = 3.0;
-    double yawSigma = radians(5.0);
-};
-
-struct SearchGlobally {};
-
-struct SwitchCue {
-    std::string name;
-    bool on = true;
-};
-
-struct SwitchGnss {
-    bool on = true;
-};
-
-using OperatorCommand = std::variant<PoseClaim, SearchGlobally, SwitchCue, SwitchGnss>;
-
-struct LocalizerSettings {
-    /// With no start the first trusted GNSS fix serves, unless `global`; with neither, the search is global.
-    std::optional<PoseClaim> start;
-    bool global = false;
-    std::optional<std::vector<std::string>> cues;  // unset: all that site and vehicle allow
-    bool useGnss = true;
-    int particles = 0;  // 0: as many as the spread needs
-    std::uint64_t seed = 1;
-    bool enhancedMotion = true;  // move weak particles to strong ones while tracking one hypothesis
-};
-
-/// Receives a localiser's results, on the thread that feeds it.
-class LocalizerSink {
-public:
-    virtual ~LocalizerSink() = default;
-    virtual void onLocal(const LocalEstimate&) {}  // 100 Hz
-    virtual void onEstimate(const Estimate&) {}    // 10 Hz
-    virtual void onParticles(const ParticleCloud&) {}
-    virtual void onFix(const Fix&) {}
-    virtual void onEvent(const Event&) {}
-    virtual void onHealth(const Health&) {}  // 1 Hz
-    /// Each scan, de-skewed, with its points in the local frame.
-    virtual void onScan(const Scan&) {}
-    virtual void onObservation(const Observation&) {}
-    /// What the terrain alone said of the pose at the last observation, as a Gaussian: the smoother's input.
-    virtual void onTerrainEvidence(Time, const Pose2& /*T_map_body*/, const Mat3& /*information*/) {}
-    /// Each valid GNSS fix: the antenna's place in the site's CRS, and whether it was trusted.
-    virtual void onGnss(Time, const Vec2& /*antenna*/, const Mat2& /*covariance*/, bool /*trusted*/) {}
-};
 
 /// The whole pipeline from measurements to estimates. It reads no clock, file or socket: the same measurements and
 /// commands in the same order give the same results, on any number of threads.
@@ -75,15 +25,65 @@ public:
     /// With no site it is dead reckoning from the origin, or from the start. Throws an Error for a start far off the
     /// map.
     Localizer(std::optional<Site> site, const Vehicle& vehicle, const LocalizerSettings& settings, LocalizerSink& sink);
-    ~Localizer();
+    Localizer(const Localizer&) = delete;
+    Localizer& operator=(const Localizer&) = delete;
 
     void add(Measurement measurement);
     /// Takes effect after the measurements added so far. Throws an Error, and changes nothing, when it is refused.
     void command(const OperatorCommand& command);
 
 private:
-    class Pipeline;
-    std::unique_ptr<Pipeline> pipeline_;
+    struct StepResult {
+        Readings readings;
+        std::optional<PoseMeasurement> measured;  // what the terrain alone told of the pose
+        Notices notices;
+    };
+
+    StepResult step(const Observation& observation);
+    void follow(const Judgement& judgement);
+    void restart(const std::optional<NavigationState>& start);
+    void obey(const OperatorCommand& command);
+
+    Evidence evidence() const;
+    GnssSolution::Terrain byTerrain() const;
+    Verdict verdict();
+
+    void fuse(const ImuSample& sample) { reckon(sample); }
+    void fuse(const WheelSample& sample) { reckon(sample); }
+    void fuse(const GnssFix& fix);
+    void fuse(Scan& scan);
+    void fuse(const DataGap& gap);
+    void reckon(const auto& sample);
+    void move(const LocalEstimate& local);
+    void bridge(const LocalEstimate& before, Time now);
+
+    void tell(const Notices& notices);
+    void publish(const Observation& observation, StepResult result);
+    void publishEstimate(const LocalEstimate& local);
+    void publishHealth(const LocalEstimate& local);
+
+    std::optional<Site> site_;
+    Bounds bounds_;
+    Config config_;
+    LocalizerSink& sink_;
+
+    MeasurementQueue queue_;
+    SensorWatch watch_;
+    DeadReckoner reckoner_;
+    Observer observer_;
+    CueBank cues_;
+    MotionModel motion_;
+    CueReview review_;
+    TerrainFilter terrain_;
+    GnssSolution gnss_;
+    Confirmation state_;
+    EstimateMaker estimates_;
+
+    Ticker localTicker_{10 * kMillisecond};
+    Ticker estimateTicker_{100 * kMillisecond};
+    Ticker healthTicker_{kSecond};
+    std::optional<LocalEstimate> last_;
+    std::optional<Status> status_;
 };
 
 }  // namespace cairn

@@ -39,10 +39,10 @@ struct OdometryCost {
         const double metres = to.travelled - from.travelled + std::abs(step.yaw) + 0.01;
         const double slipped = to.slipDistance - from.slipDistance;
         const double yawWalk = std::max(square(kYawNoise) * seconds, to.shakenYawVariance - from.shakenYawVariance);
-        const State variance = {square(kAlongNoise) * metres + square(slipped),
-                                square(kAcrossNoise) * metres,
+        const State variance = {square(MotionConfig{}.alongNoise) * metres + square(slipped),
+                                square(MotionConfig{}.acrossNoise) * metres,
                                 yawWalk + square(kYawNoisePerTurn * step.yaw),
-                                square(kScaleWalk) * metres,
+                                square(MotionConfig{}.scaleWalk) * metres,
                                 square(kDriftNoise) * seconds,
                                 1.0 - square(gnssMemory),
                                 1.0 - square(gnssMemory)};

@@ -2,8 +2,6 @@
 
 #include <utility>
 
-#include <fmt/format.h>
-
 #include "engine/sensors/validity.hpp"
 
 namespace cairn {
@@ -43,7 +41,7 @@ void SensorWatch::restart(Time now) {
     reviewedAt_ = now;
 }
 
-std::vector<SensorHealth> SensorWatch::review(Time now, std::vector<Event>& events) {
+std::vector<SensorHealth> SensorWatch::review(Time now, Notices& notices) {
     const double seconds = std::max(toSeconds(now - std::exchange(reviewedAt_, now)), 0.1);
     std::vector<SensorHealth> all;
     for (Sensor& sensor : sensors_) {
@@ -55,18 +53,10 @@ std::vector<SensorHealth> SensorWatch::review(Time now, std::vector<Event>& even
         health.silent =
             health.age > (health.rate > 3.0 ? 1.5 : 3.0) || (before.silent && health.received == before.received);
 
-        if (health.silent && !before.silent)
-            events.push_back({now, Severity::Alert, "sensor-silent",
-                              fmt::format("{} has been silent for {:.0f} s", health.topic, health.age)});
-        if (!health.silent && before.silent)
-            events.push_back({now, Severity::Info, "sensor", health.topic + " is delivering again"});
-        if (health.invalid > 0 && before.invalid == 0)
-            events.push_back({now, Severity::Warning, "sensor",
-                              health.topic + " sends values that are not finite or out of range; they are left out"});
-        if (health.late > 0 && before.late == 0)
-            events.push_back({now, Severity::Warning, "sensor",
-                              health.topic + " sends samples too far from the others in time; they are left out. Check "
-                                             "its clock and time_offset"});
+        if (health.silent && !before.silent) notices.push_back({now, notice::SensorSilent{health.topic, health.age}});
+        if (!health.silent && before.silent) notices.push_back({now, notice::SensorBack{health.topic}});
+        if (health.invalid > 0 && before.invalid == 0) notices.push_back({now, notice::SensorInvalid{health.topic}});
+        if (health.late > 0 && before.late == 0) notices.push_back({now, notice::SensorLate{health.topic}});
         sensor.reviewed = health;
         all.push_back(health);
     }

@@ -4,6 +4,7 @@
 
 #include "engine/localizer/estimate.hpp"
 #include "engine/sensors/measurement.hpp"
+#include "engine/sensors/notice.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 namespace cairn {
@@ -18,8 +19,8 @@ public:
     void countLate(const Measurement& measurement);
     /// After a step of the clock, ages start again.
     void restart(Time now);
-    /// Call it about once a second. Changes since the last call are added to `events`.
-    std::vector<SensorHealth> review(Time now, std::vector<Event>& events);
+    /// Call it about once a second. Changes since the last call are added to `notices`.
+    std::vector<SensorHealth> review(Time now, Notices& notices);
 
 private:
     struct Sensor {

@@ -4,7 +4,7 @@
 
 #include "engine/base/statistics.hpp"
 #include "engine/localizer/pose_graph.hpp"
-#include "engine/motion/motion_model.hpp"
+#include "engine/localizer/wording.hpp"
 
 namespace cairn {
 namespace {
@@ -161,25 +161,27 @@ std::vector<Estimate> Smoother::solve(const Progress& progress) const {
     for (Estimate& estimate : estimates) {
         GraphPose smoothed = graph.poseAt(solution, estimate.time, planar(estimate.local.T_local_body));
         const double filtered = estimate.status == Status::Tracking ? leastVariance(estimate) : 0.0;
-        auto horizontal = smoothed.covariance.topLeftCorner<2, 2>();
+        ErrorBudget budget(smoothed.covariance);
         if (estimate.gnss == GnssVerdict::Used) {
             // The offset has the receiver's slow error in it, as the filter's pose had.
             smoothed.T_map_body.x += offset.x();
             smoothed.T_map_body.y += offset.y();
-            if (!offset.isZero()) horizontal += filtered * Mat2::Identity();
+            if (!offset.isZero()) budget.addSigma(ErrorTerm::MapOffset, std::sqrt(filtered));
         } else {
             // Where the filter tracked and was still vague, the map is poor, and hindsight at best halves the doubt.
-            horizontal += spanning(offset) + std::max(floor, filtered / 2.0) * Mat2::Identity();
+            budget.addHorizontal(ErrorTerm::MapOffset, spanning(offset));
+            budget.addSigma(ErrorTerm::Map, std::sqrt(std::max(floor, filtered / 2.0)));
         }
         const Vec3 rpy = rpyFromRotation(estimate.T_map_body.linear());
         const Pose2& pose = smoothed.T_map_body;
         estimate.T_map_body =
             poseFromXyzRpy({pose.x, pose.y, estimate.T_map_body.translation().z()}, {rpy.x(), rpy.y(), pose.yaw});
-        estimate.covariance = smoothed.covariance;
-        estimate.protectionRadius = PoseGaussian{pose, smoothed.covariance}.protectionRadius();
+        estimate.covariance = budget.total();
+        estimate.budget = budget.sigmas();
+        estimate.protectionRadius = PoseGaussian{pose, budget.total()}.protectionRadius();
         if (estimate.status == Status::Lost) {
             estimate.status = Status::Coasting;
-            estimate.reason = "reckoned from where it was tracked";
+            estimate.reason = wordsFor(Reason::Smoothed);
         }
     }
     return estimates;

@@ -4,7 +4,8 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/sink.hpp"
+#include "engine/sensors/vehicle.hpp"
 
 namespace cairn {
 

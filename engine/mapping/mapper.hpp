@@ -1,8 +1,10 @@
 #pragma once
 
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/sink.hpp"
 #include "engine/mapping/mapping_options.hpp"
 #include "engine/mapping/voxel_map.hpp"
+#include "engine/sensors/vehicle.hpp"
+#include "engine/site/site.hpp"
 
 namespace cairn {
 

@@ -7,29 +7,9 @@
 namespace cairn {
 namespace {
 
-// Sigmas after one metre, radian or second; the variances grow in proportion.
-constexpr double kTurningShift = 0.05;  // a skid turn does not keep its centre
-constexpr double kImageWalk = 0.04;
-constexpr double kDriftWalk = 1.8e-5;
-
 constexpr double kZeroedDriftSigma = 2.5e-4;
-constexpr double kScaleSigma = 0.05;
-constexpr double kClimbSlip = 0.15;
-constexpr double kClimbSlipSigma = 0.2;
 
 }  // namespace
-
-double PoseGaussian::separation(const PoseGaussian& other) const {
-    const Vec2 apart = pose.position() - other.pose.position();
-    const Mat2 sum = (covariance + other.covariance).topLeftCorner<2, 2>();
-    return apart.dot(sum.inverse() * apart);
-}
-
-PoseGaussian PoseGaussian::widened(double sigma) const {
-    PoseGaussian wider = *this;
-    wider.covariance.diagonal().head<2>().array() += square(sigma);
-    return wider;
-}
 
 PoseGaussian poseOf(const NavigationState& state) {
     return {{state.mean[state::kEast], state.mean[state::kNorth], wrapAngle(state.mean[state::kYaw])},
@@ -46,12 +26,13 @@ OdometryStep::OdometryStep(const Odometer& from, const Odometer& to)
       yawVariance(to.yawVariance - from.yawVariance),
       biasRemoved(to.biasRemoved - from.biasRemoved) {}
 
-MotionModel::MotionModel(const Vehicle& vehicle, double imageSigma)
+MotionModel::MotionModel(const Vehicle& vehicle, const MotionConfig& config, const LayerShift& shift)
     : hasGyro_(!vehicle.imus.empty()),
       hasCompass_(
           std::ranges::any_of(vehicle.imus, [](const ImuSensor& imu) { return imu.heading != Heading::Relative; })),
-      imageSigma_(imageSigma),
-      driftSigma_(hasCompass_ ? 5e-5 : 1.5e-3) {}
+      config_(config),
+      shift_(shift),
+      driftSigma_(hasCompass_ ? 5e-5 : config.driftSigma) {}
 
 void MotionModel::integrate(const LocalEstimate& local) {
     const Pose2 pose = planar(local.T_local_body);
@@ -71,12 +52,15 @@ void MotionModel::integrate(const LocalEstimate& local) {
     odometer_.height = local.T_local_body.translation().z();
     odometer_.travelled = local.travelled;
     odometer_.movingSeconds += seconds;
-    odometer_.alongVariance += square(kAlongNoise) * metres + square(kTurningShift) * turned + slipVariance;
-    odometer_.acrossVariance += square(kAcrossNoise) * metres + square(kTurningShift) * turned + 0.02 * slipVariance;
-    const double walked = hasCompass_
-                              ? square(1.5e-3) * seconds
-                              : std::max(square(7e-4) * seconds, local.shakenYawVariance - last.shakenYawVariance);
-    odometer_.yawVariance += hasGyro_ ? square(0.006) * turned + walked : square(0.2) * turned + square(0.03) * metres;
+    odometer_.alongVariance +=
+        square(config_.alongNoise) * metres + square(config_.turningShift) * turned + slipVariance;
+    odometer_.acrossVariance +=
+        square(config_.acrossNoise) * metres + square(config_.turningShift) * turned + 0.02 * slipVariance;
+    const double walked =
+        hasCompass_ ? square(1.5e-3) * seconds
+                    : std::max(square(config_.yawWalk) * seconds, local.shakenYawVariance - last.shakenYawVariance);
+    odometer_.yawVariance +=
+        hasGyro_ ? square(config_.yawPerTurn) * turned + walked : square(0.2) * turned + square(0.03) * metres;
     last_ = local;
 }
 
@@ -99,9 +83,9 @@ bool MotionModel::zeroGyro(double bias) {
 
 NavigationState MotionModel::prior(const PoseGaussian& pose) const {
     NavigationState state;
-    state.mean << pose.pose.x, pose.pose.y, pose.pose.yaw, 1.0, 0.0, kClimbSlip, 0.0, 0.0;
-    state.covariance.diagonal() << 0.0, 0.0, 0.0, square(kScaleSigma), square(driftSigma_), square(kClimbSlipSigma),
-        square(imageSigma_), square(imageSigma_);
+    state.mean << pose.pose.x, pose.pose.y, pose.pose.yaw, 1.0, 0.0, config_.climbSlip, 0.0, 0.0;
+    state.covariance.diagonal() << 0.0, 0.0, 0.0, square(config_.scaleSigma), square(driftSigma_),
+        square(config_.climbSlipSigma), square(shift_.sigma), square(shift_.sigma);
     state.covariance.topLeftCorner<3, 3>() = pose.covariance;
     return state;
 }
@@ -109,12 +93,12 @@ NavigationState MotionModel::prior(const PoseGaussian& pose) const {
 MotionModel::Wander MotionModel::wander(const OdometryStep& step) const {
     const NavigationState stationary = prior({});
     Wander wander{stationary.mean, NavigationState::Vector::Ones(), NavigationState::Vector::Zero()};
-    wander.variance.tail<5>() << square(kScaleWalk) * step.distance,
-        square(hasCompass_ ? 0.2 * kDriftWalk : kDriftWalk) * step.seconds, square(0.01) * step.distance,
-        square(kImageWalk) * step.distance, square(kImageWalk) * step.distance;
+    wander.variance.tail<5>() << square(config_.scaleWalk) * step.distance,
+        square(hasCompass_ ? 0.2 * config_.driftWalk : config_.driftWalk) * step.seconds, square(0.01) * step.distance,
+        square(shift_.walk) * step.distance, square(shift_.walk) * step.distance;
     // Unobserved, each keeps its prior spread. The scale and the drift have lasting parts, and are drawn back more
     // weakly.
-    for (const int index : {state::kScale, state::kDrift, state::kClimbSlip, state::kImageEast, state::kImageNorth}) {
+    for (const int index : {state::kScale, state::kDrift, state::kClimbSlip, state::kShiftEast, state::kShiftNorth}) {
         const double lasting = index == state::kScale || index == state::kDrift ? 4.0 : 1.0;
         wander.retained[index] =
             std::exp(-wander.variance[index] / (2.0 * lasting * stationary.covariance(index, index)));

@@ -2,9 +2,11 @@
 
 #include <optional>
 
-#include "engine/motion/local_estimate.hpp"
-#include "engine/sensors/event.hpp"
+#include "engine/geo/pose_gaussian.hpp"
 #include "engine/motion/kalman.hpp"
+#include "engine/motion/layer_shift.hpp"
+#include "engine/motion/local_estimate.hpp"
+#include "engine/motion/motion_config.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 // The state and the motion model that the global EKF and the particle filter share.
@@ -18,35 +20,13 @@ enum Index {
     kScale,      // true distance over the wheels'
     kDrift,      // rad/s of yaw that the gyro gains
     kClimbSlip,  // the scale that is lost to a grade of one
-    kImageEast,  // where the imagery shows a place, less where it is
-    kImageNorth,
+    kShiftEast,  // where a displaced layer shows a place, less where it is
+    kShiftNorth,
     kSize
 };
 }  // namespace state
 
 using NavigationState = Gaussian<state::kSize>;
-
-// Sigmas of odometry after one metre; the variances grow in proportion.
-constexpr double kAlongNoise = 0.075;
-constexpr double kAcrossNoise = 0.05;
-constexpr double kScaleWalk = 0.0015;
-
-struct PoseGaussian {
-    Pose2 pose;
-    Mat3 covariance = Mat3::Identity();
-
-    double radius95() const { return ellipse95(covariance.topLeftCorner<2, 2>()).major; }
-    /// That which a Gaussian error exceeds once in a million samples.
-    double protectionRadius() const { return 5.26 / 2.448 * radius95(); }
-    /// The squared Mahalanobis distance between the two positions.
-    double separation(const PoseGaussian& other) const;
-    PoseGaussian widened(double sigma) const;
-};
-
-/// The covariance to add so that the 95 % ellipse takes in a place this far away.
-inline Mat2 spanning(const Vec2& offset) {
-    return 1.2 / kChiSquare95 * offset * offset.transpose();
-}
 
 PoseGaussian poseOf(const NavigationState& state);
 
@@ -78,8 +58,7 @@ struct OdometryStep {
 /// How wrong one vehicle's dead reckoning may be.
 class MotionModel {
 public:
-    /// `imageSigma` is how far the site's imagery may lie from where it should.
-    MotionModel(const Vehicle& vehicle, double imageSigma);
+    MotionModel(const Vehicle& vehicle, const MotionConfig& config, const LayerShift& shift = {});
 
     void integrate(const LocalEstimate& local);
     /// For a time in which nothing was measured.
@@ -89,7 +68,7 @@ public:
 
     const Odometer& odometer() const { return odometer_; }
     double driftSigma() const { return driftSigma_; }
-    double imageSigma() const { return imageSigma_; }
+    const LayerShift& layerShift() const { return shift_; }
     /// The state at this pose, with nothing yet known of the biases.
     NavigationState prior(const PoseGaussian& pose) const;
 
@@ -105,7 +84,8 @@ public:
 private:
     bool hasGyro_;
     bool hasCompass_;
-    double imageSigma_;
+    MotionConfig config_;
+    LayerShift shift_;
     double driftSigma_;
     Odometer odometer_;
     std::optional<LocalEstimate> last_;

@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/settings.hpp"
 
 namespace cairn {
 

@@ -57,8 +57,8 @@ public:
     void onEstimate(const Estimate& estimate) override { start_ = start_.value_or(estimate.time); }
 
     void onEvent(const Event& event) override {
-        if (event.kind == "cue" && hasSite_ && !start_) return progress_.note(event.text);
-        if (event.severity == Severity::Info || event.kind == "status" || event.kind == "cue") return;
+        if (event.kind == EventKind::Cue && hasSite_ && !start_) return progress_.note(event.text);
+        if (event.severity == Severity::Info || event.kind == EventKind::Status || event.kind == EventKind::Cue) return;
         const int count = ++counts_[event.kind];
         if (count <= kMostOfAKind)
             progress_.note(fmt::format("At {:.0f} s: {}{}", toSeconds(event.time - start_.value_or(event.time)),
@@ -72,7 +72,7 @@ private:
     const Progress& progress_;
     bool hasSite_;
     std::optional<Time> start_;
-    std::map<std::string, int> counts_;
+    std::map<EventKind, int> counts_;
 };
 
 void feedLog(const fs::path& log, const Vehicle& vehicle, RunPipeline& pipeline, const Progress& progress) {

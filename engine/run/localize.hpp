@@ -4,8 +4,10 @@
 #include <optional>
 
 #include "engine/base/progress.hpp"
+#include "engine/localizer/sink.hpp"
 #include "engine/mapping/mapping_options.hpp"
 #include "engine/run/summary.hpp"
+#include "engine/sensors/vehicle.hpp"
 
 namespace cairn {
 

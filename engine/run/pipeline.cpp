@@ -86,7 +86,7 @@ void RunPipeline::command(std::string_view text, Time logTime) {
     const std::size_t space = std::min(text.find(' '), text.size());
     const OperatorCommand command = parseCommand({std::string(text.substr(0, space)), std::string(text.substr(space))});
     localizer_.command(command);
-    onEvent({latest_.value_or(logTime), Severity::Info, "command", describe(command)});
+    onEvent({latest_.value_or(logTime), Severity::Info, EventKind::Command, describe(command)});
     if (const auto* gnss = std::get_if<SwitchGnss>(&command)) gnssHeldOut_ = !gnss->on;
 }
 

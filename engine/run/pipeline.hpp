@@ -4,6 +4,7 @@
 
 #include "engine/base/progress.hpp"
 #include "engine/io/ros/measurement_decoder.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/run/results.hpp"
 #include "engine/run/summary.hpp"
 

@@ -106,7 +106,9 @@ void fields(auto& f, Fix& fix) {
 void fields(auto& f, Event& event) {
     f.time("stamp", event.time);
     f.choice("severity", event.severity, Severity::Alert);
-    f.text("kind", event.kind);
+    std::string kind(nameOf(event.kind));
+    f.text("kind", kind);
+    event.kind = eventKindNamed(kind);
     f.text("text", event.text);
 }
 

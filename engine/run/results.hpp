@@ -5,7 +5,7 @@
 
 #include "engine/io/containers/mcap_writer.hpp"
 #include "engine/io/ros/cdr.hpp"
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/sink.hpp"
 #include "engine/run/reference.hpp"
 
 // The messages of run.mcap and of the monitor link: CDR, with ROS 2 definitions that any MCAP viewer can read.

@@ -109,7 +109,7 @@ struct Run::State {
         std::multimap<Time, RunGap> found;
         for (const RunGap& gap : gaps) found.emplace(gap.begin, gap);
         for (const Event& event : events)
-            if (event.kind == "gap") found.emplace(event.time, RunGap{event.time, event.time, event.text});
+            if (event.kind == EventKind::Gap) found.emplace(event.time, RunGap{event.time, event.time, event.text});
         for (std::size_t i = 1; i < estimates.size(); ++i) {
             RunGap hole{estimates[i - 1].time, estimates[i].time, "No data"};
             if (hole.end - hole.begin <= kLongestStep) continue;

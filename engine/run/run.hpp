@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
+#include "engine/cues/fix.hpp"
 #include "engine/run/reference.hpp"
 #include "engine/run/summary.hpp"
 

@@ -4,6 +4,7 @@
 #include "engine/base/files.hpp"
 #include "engine/io/json.hpp"
 #include "engine/io/text.hpp"
+#include "engine/localizer/config_text.hpp"
 
 namespace cairn {
 namespace {
@@ -24,7 +25,8 @@ Json jsonOf(const LocalizerSettings& settings) {
             {"cues", settings.cues ? Json(*settings.cues) : Json()},
             {"gnss", settings.useGnss},
             {"particles", settings.particles},
-            {"seed", settings.seed}};
+            {"seed", settings.seed},
+            {"config", toJson(settings.config)}};
 }
 
 LocalizerSettings settingsFrom(const Json& json) {
@@ -37,6 +39,7 @@ LocalizerSettings settingsFrom(const Json& json) {
     settings.useGnss = json.at("gnss");
     settings.particles = wholeNumber<int>(json.at("particles"));
     settings.seed = wholeNumber<std::uint64_t>(json.at("seed"));
+    if (json.contains("config")) applyRecorded(settings.config, json.at("config"));
     return settings;
 }
 

@@ -4,7 +4,8 @@
 #include <string>
 #include <string_view>
 
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/settings.hpp"
+#include "engine/site/site.hpp"
 
 namespace cairn {
 

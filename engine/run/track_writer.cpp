@@ -15,14 +15,21 @@ namespace {
 constexpr std::size_t kBufferBytes = std::size_t{1} << 16U;
 constexpr std::size_t kMostPendingBytes = std::size_t{8} << 20U;
 
+std::string header() {
+    std::string names =
+        "time,x,y,z,roll,pitch,yaw,var_x,cov_xy,var_y,status,gnss,var_yaw,protection_radius,yaw_bias,wheel_scale,speed,"
+        "slip";
+    for (std::size_t term = 0; term < kErrorTerms; ++term)
+        names += fmt::format(",budget_{}", nameOf(static_cast<ErrorTerm>(term)));
+    return names + '\n';
+}
+
 }  // namespace
 
 TrackWriter::TrackWriter(std::filesystem::path path)
     : path_(std::move(path)),
       descriptor_(::open(path_.c_str(), O_WRONLY | O_CREAT | O_TRUNC | O_CLOEXEC, 0666)),
-      pending_(
-          "time,x,y,z,roll,pitch,yaw,var_x,cov_xy,var_y,status,gnss,var_yaw,protection_radius,yaw_bias,"
-          "wheel_scale,speed,slip\n") {
+      pending_(header()) {
     if (!descriptor_) throw writeError(path_, errno);
 }
 
@@ -34,11 +41,11 @@ void TrackWriter::add(const Estimate& estimate) {
     fmt::format_to(
         std::back_inserter(pending_),
         "{},{:.4f},{:.4f},{:.4f},{:.6f},{:.6f},{:.6f},{:.8g},{:.8g},{:.8g},{},{},{:.5g},{:.2f},{:.6f},{:.5f},"
-        "{:.3f},{:.3f}\n",
+        "{:.3f},{:.3f},{:.3g}\n",
         formatSeconds(estimate.time), at.x(), at.y(), at.z(), rpy.x(), rpy.y(), rpy.z(), covariance(0, 0),
         covariance(0, 1), covariance(1, 1), nameOf(estimate.status), nameOf(estimate.gnss), covariance(2, 2),
         estimate.protectionRadius, estimate.yawBias, estimate.wheelScale, estimate.local.velocity.x(),
-        estimate.local.slip);
+        estimate.local.slip, fmt::join(estimate.budget, ","));
 }
 
 void TrackWriter::write() {

@@ -3,20 +3,40 @@
 #include <string>
 #include <string_view>
 
-#include "engine/geo/pose.hpp"
+#include "engine/geo/time.hpp"
 
 namespace cairn {
 
 enum class Severity { Info, Warning, Alert };
 
-std::string_view nameOf(Severity severity);
+enum class EventKind {
+    Status,
+    Cue,
+    CueDisagreement,
+    GnssSpoofed,
+    Gnss,
+    Relocated,
+    WheelSpin,
+    SensorSilent,
+    Sensor,
+    ClockStep,
+    Gap,
+    Command,
+    Recording,
+    Overload,
+    Other,  // of a newer Cairn
+};
 
+/// The words of stored runs and the monitor link, in lower case.
+std::string_view nameOf(Severity severity);
+std::string_view nameOf(EventKind kind);
+EventKind eventKindNamed(std::string_view name);
+
+/// What an operator is told, in words.
 struct Event {
     Time time = 0;
     Severity severity = Severity::Info;
-    /// "status", "cue", "cue-disagreement", "gnss-spoofed", "gnss", "relocated", "wheel-spin", "sensor-silent",
-    /// "sensor", "clock-step", "gap", "command" or "recording".
-    std::string kind;
+    EventKind kind = EventKind::Other;
     std::string text;
 };
 

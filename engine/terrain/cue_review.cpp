@@ -2,83 +2,69 @@
 
 #include <utility>
 
-#include <fmt/format.h>
-
-#include <Eigen/Eigenvalues>
+#include "engine/integrity/error_budget.hpp"
 
 namespace cairn {
 namespace {
 
-constexpr double kFixGate = 13.8;  // 99.9 % of two degrees of freedom
 constexpr int kOutliersInADispute = 4;
 
 // Sigmas, in metres.
-constexpr double kElevationFloor = 0.3;
-constexpr double kOtherFloor = 0.8;          // shadows move, and a map learned on a drive has the errors of its GNSS
-constexpr double kWarpOfUnexplained = 0.65;  // when as much of the relief is unexplained as is explained
-constexpr double kShiftOfUnexplained = 1.2;  // the same for imagery: crowns lean and cast shadows another way
 constexpr double kWorstWarp = 3.5;
-constexpr double kWorstWarpWithImage = 1.1;  // imagery that fits carries the pose across the poor stretches
-
-void followScore(std::optional<double>& mean, const CueReading& reading, double metres) {
-    const double score = reading.fix->score;
-    mean = std::lerp(mean.value_or(score), score, std::min(1.0, reading.metres / metres));
-}
-
-double unexplainedOverExplained(double explained) {
-    return (1.0 - explained) / std::max(explained, 1e-3);
-}
+constexpr double kWorstWarpWithTwoLayers = 1.1;  // a second layer that fits carries the pose across poor stretches
 
 }  // namespace
 
 CueReview::CueReview(const CueBank& cues) {
-    for (const CueHealth& cue : cues.health()) cues_.emplace_back().name = cue.name;
+    for (std::size_t cue = 0; cue < cues.size(); ++cue) cues_.emplace_back().name = cues.nameOf(cue);
 }
 
-void CueReview::checkFixes(std::vector<CueReading>& readings, const NavigationState& belief, bool confirmed,
-                           std::vector<Event>& events) {
+Notices CueReview::gate(Readings& readings, const NavigationState& belief, bool confirmed, Time time) {
+    Notices notices;
     for (Record& cue : cues_) cue.dispute *= 0.95;
     for (CueReading& reading : readings) {
-        if (!reading.fix || !reading.fix->accepted || !confirmed) continue;
-        Fix& fix = *reading.fix;
+        if (!reading.fix || !reading.fix->accepted() || !confirmed) continue;
+        CueFix& fix = *reading.fix;
         Record& cue = cues_[reading.cue];
-        const PoseGaussian expected = reading.onImage ? poseOnImage(belief) : poseOf(belief);
+        const PoseGaussian expected = reading.traits->shift ? poseOnShifted(belief) : poseOf(belief);
         const Vec2 offset = fix.T_map_body.position() - expected.pose.position();
-        if (expected.widened(0.5).separation({fix.T_map_body, fix.covariance}) < kFixGate) {
+        if (expected.widened(0.5).separation({fix.T_map_body, fix.covariance}) < kSamePlace) {
             cue.outliers = 0;
             continue;
         }
-        fix.accepted = false;
-        fix.reason = fmt::format("it lies {:.1f} m from where the other evidence puts the vehicle", offset.norm());
+        fix.refusal = Refusal::Outlier;
+        fix.outlierMetres = offset.norm();
         cue.outliers =
             (offset - std::exchange(cue.offset, offset)).norm() < 0.3 * offset.norm() + 0.5 ? cue.outliers + 1 : 1;
         if (cue.outliers >= kOutliersInADispute) cue.dispute = spanning(offset);
         if (cue.outliers == kOutliersInADispute)
-            events.push_back({fix.time, Severity::Warning, "cue-disagreement",
-                              fmt::format("the {} cue keeps matching {:.1f} m away; the ellipse now covers both places",
-                                          cue.name, offset.norm())});
+            notices.push_back({time, notice::CueDisagrees{cue.name, offset.norm()}});
     }
+    return notices;
 }
 
-void CueReview::checkTrust(const Hypothesis& hypothesis, const std::vector<CueReading>& readings, bool confirmed,
-                           Time time, std::vector<Event>& events) {
+Notices CueReview::review(const Hypothesis& hypothesis, const Readings& readings, bool confirmed, Time time) {
+    Notices notices;
     for (const CueReading& reading : readings) {
         if (!reading.likelihood) continue;
+        const CueTraits& traits = *reading.traits;
         Record& cue = cues_[reading.cue];
         cue.read = true;
-        cue.onGround = reading.onGround;
-        cue.onImage = reading.onImage;
-        if (reading.fix && reading.sense == Sense::Shape) followScore(reliefExplained_, reading, 40.0);
-        if (reading.fix && reading.sense == Sense::Colour) followScore(imageExplained_, reading, 20.0);
-        cue.trust = hypothesis.filter().trustIn(reading.cue);
+        cue.onGround = traits.layer == kGroundLayer;
+        cue.shifted = traits.shift.has_value();
+        if (reading.fix) {
+            const double score = reading.fix->score;
+            cue.explained =
+                std::lerp(cue.explained.value_or(score), score, std::min(1.0, reading.metres / traits.scoreMetres));
+            cue.mapSigma = traits.sigmaOfUnexplained * ((1.0 - *cue.explained) / std::max(*cue.explained, 1e-3));
+        }
+        cue.trust = hypothesis.trustIn(reading.cue);
         cue.misfit += std::min(1.0, reading.metres / 20.0) * ((cue.trust < 0.25 ? 1.0 : 0.0) - cue.misfit);
         if (!confirmed || (cue.fits ? cue.misfit < 0.8 : cue.misfit > 0.2)) continue;
         cue.fits = !cue.fits;
-        events.push_back({time, cue.fits ? Severity::Info : Severity::Warning, "cue",
-                          fmt::format(fmt::runtime(cue.fits ? "the {} cue fits again"
-                                                            : "the {} cue no longer fits its map, and counts for less"),
-                                      cue.name)});
+        notices.push_back({time, notice::CueFit{cue.name, cue.fits}});
     }
+    return notices;
 }
 
 Mat2 CueReview::dispute() const {
@@ -87,41 +73,26 @@ Mat2 CueReview::dispute() const {
     return sum;
 }
 
-bool CueReview::contradicted() const {
+bool CueReview::mapsMisfit() const {
     const auto read = std::ranges::count_if(cues_, &Record::read);
     const auto misfitting = std::ranges::count_if(cues_, [](const Record& cue) { return cue.misfit > 0.7; });
     return misfitting > 0 && 2 * misfitting >= read;
 }
 
-double CueReview::mapSigma(double imageSigma) const {
+double CueReview::mapSigma(const LayerShift& shift, const IntegrityConfig& config) const {
     const auto fitsOn = [&](bool Record::*layer) {
         return std::ranges::any_of(cues_, [&](const Record& cue) { return cue.*layer && cue.misfit < 0.5; });
     };
-    const double shift = imageExplained_ ? kShiftOfUnexplained * unexplainedOverExplained(*imageExplained_) : 0.0;
-    const double least = fitsOn(&Record::onGround) ? kElevationFloor : std::clamp(shift, kOtherFloor, kWorstWarp);
-    if (!reliefExplained_) return least;
-    // What an elevation model fails to explain is its own error, and that displaces every match here in the same way.
-    const double unexplained = unexplainedOverExplained(*reliefExplained_);
-    const double worst = fitsOn(&Record::onImage) ? std::min(imageSigma, kWorstWarpWithImage) : kWorstWarp;
-    return std::max(least, std::min(kWarpOfUnexplained * unexplained, worst));
-}
-
-std::pair<Pose2, Mat3> equivalentMeasurement(const PoseGaussian& before, const PoseGaussian& after) {
-    // Where the prior is a unit sphere, each axis of the posterior is a separate problem.
-    Eigen::SelfAdjointEigenSolver<Mat3> solver(before.covariance + 1e-10 * Mat3::Identity());
-    const Mat3 root = solver.operatorSqrt();
-    const Mat3 whiten = solver.operatorInverseSqrt();
-    solver.compute(whiten * after.covariance * whiten);
-    const Mat3& axes = solver.eigenvectors();
-    const Eigen::Array3d gained = (solver.eigenvalues().array().max(1e-3).inverse() - 1.0).max(0.02);
-
-    const Vec3 moved(after.pose.x - before.pose.x, after.pose.y - before.pose.y,
-                     wrapAngle(after.pose.yaw - before.pose.yaw));
-    const Vec3 pull = (axes.transpose() * whiten * moved).array() * (1.0 + gained) / gained;
-    const Vec3 offset = root * axes * pull;
-    const Mat3 toAxes = axes.transpose() * whiten;
-    return {{before.pose.x + offset.x(), before.pose.y + offset.y(), wrapAngle(before.pose.yaw + offset.z())},
-            toAxes.transpose() * gained.matrix().asDiagonal() * toAxes};
+    // What a map fails to explain is its own error, and that displaces every match here in the same way.
+    const auto errorOf = [&](bool Record::*layer) {
+        double worst = 0.0;
+        for (const Record& cue : cues_) worst = std::max(worst, cue.*layer ? cue.mapSigma : 0.0);
+        return std::min(worst, kWorstWarp);
+    };
+    const double least =
+        fitsOn(&Record::onGround) ? config.elevationSigma : std::max(errorOf(&Record::shifted), config.otherMapSigma);
+    const double worst = fitsOn(&Record::shifted) ? std::min(shift.sigma, kWorstWarpWithTwoLayers) : kWorstWarp;
+    return std::max(least, std::min(errorOf(&Record::onGround), worst));
 }
 
 }  // namespace cairn

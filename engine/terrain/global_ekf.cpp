@@ -115,17 +115,4 @@ NavigationState GlobalEkf::navigation() const {
     return navigation;
 }
 
-PoseGaussian intersect(const PoseGaussian& first, const PoseGaussian& second) {
-    const double firstSpread = square(first.covariance.topLeftCorner<2, 2>().trace());
-    const double secondSpread = square(second.covariance.topLeftCorner<2, 2>().trace());
-    const double share = firstSpread / (firstSpread + secondSpread);  // the second's
-    const Mat3 pull = share * second.covariance.inverse();
-    const Mat3 covariance = ((1.0 - share) * first.covariance.inverse() + pull).inverse();
-    const Vec3 apart(second.pose.x - first.pose.x, second.pose.y - first.pose.y,
-                     wrapAngle(second.pose.yaw - first.pose.yaw));
-    const Vec3 shift = covariance * pull * apart;
-    return {{first.pose.x + shift.x(), first.pose.y + shift.y(), wrapAngle(first.pose.yaw + shift.z())},
-            (covariance + covariance.transpose()) / 2.0};
-}
-
 }  // namespace cairn

@@ -33,7 +33,4 @@ private:
     Odometer odometer_;
 };
 
-/// Covariance intersection: honest however much of their errors the two share.
-PoseGaussian intersect(const PoseGaussian& first, const PoseGaussian& second);
-
 }  // namespace cairn

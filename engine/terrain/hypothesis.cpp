@@ -9,18 +9,14 @@ constexpr double kMostEvidence = 60.0;
 constexpr double kMostRecentEvidence = 10.0;
 constexpr double kMostPerReading = 5.0;  // no single look confirms a place
 constexpr double kRecentMetres = 30.0;
-constexpr float kAttitudePull = 0.6F;      // a map that is wrong stays wrong in the same way for tens of metres
-constexpr float kMisfitCost = 0.2F;        // in each metre
-constexpr double kObjectionShare = 0.22;   // of the misfit
-constexpr double kLoudestObjection = 0.6;  // in each metre
-constexpr double kColourObjection = 0.06;  // imagery goes stale sooner than the ground does
-constexpr float kFaintestScore = 0.02F;    // a log ratio nearer to 0 than this is a map's silence
+constexpr double kLargestMisfitPenalty = 0.6;  // in each metre
+constexpr float kFaintestScore = 0.02F;        // a log ratio nearer to 0 than this is a map's silence
 constexpr std::size_t kDecoys = 48;
 
-/// The ground rarely changes, so a particle that disowns its map pays for every metre of it. Without this, on
-/// smooth ground, where a map predicts the next reading little better than the last one does, it would cost nothing.
+/// Without this, on smooth ground, where a map predicts the next reading little better than the last one does, a
+/// particle could disown its map for nothing.
 float misfitCostOf(const CueReading& reading) {
-    return reading.sense == Sense::Colour ? 0.0F : kMisfitCost * std::min(reading.metres, 10.0F);
+    return reading.traits->misfitCost * std::min(reading.metres, 10.0F);
 }
 
 }  // namespace
@@ -42,27 +38,27 @@ void Hypothesis::advance(const MotionModel& model) {
         std::exp((std::exchange(travelled_, model.odometer().travelled) - model.odometer().travelled) / kRecentMetres);
 }
 
-void Hypothesis::weigh(const std::vector<CueReading>& readings) {
-    const auto scoreOn = [&](bool image) {
+void Hypothesis::weigh(const Readings& readings) {
+    const auto scoreOn = [&](bool shifted) {
         std::optional<PoseSet> poses;
         std::vector<CueScores> scores;
         for (const CueReading& reading : readings) {
-            if (!reading.likelihood || reading.onImage != image) continue;
-            if (!poses) poses = filter_.poses(image);
-            scores.push_back({reading.cue, reading.share, reading.sense == Sense::Attitude ? kAttitudePull : 1.0F,
-                              reading.metres, misfitCostOf(reading), scoreInParallel(*reading.likelihood, *poses)});
+            if (!reading.likelihood || reading.traits->shift.has_value() != shifted) continue;
+            if (!poses) poses = filter_.poses(shifted);
+            scores.push_back({reading.cue, reading.share, reading.traits->pull, reading.metres, misfitCostOf(reading),
+                              scoreInParallel(*reading.likelihood, *poses)});
         }
         return scores;
     };
     std::vector<CueScores> scores = scoreOn(false);
     double predicted = filter_.weigh(scores);
-    std::vector<CueScores> onImage = scoreOn(true);
-    predicted += filter_.weighOnImage(onImage);
-    std::ranges::move(onImage, std::back_inserter(scores));
+    std::vector<CueScores> onShifted = scoreOn(true);
+    predicted += filter_.weighOnShifted(onShifted);
+    std::ranges::move(onShifted, std::back_inserter(scores));
     if (scores.empty()) return;
 
     const double gained = std::min(predicted - decoyEvidence(readings, scores), kMostPerReading) -
-                          objection(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
+                          misfitPenalty(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
     recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
     state_ = filter_.moments();
@@ -70,29 +66,27 @@ void Hypothesis::weigh(const std::vector<CueReading>& readings) {
 
 /// A map that has stopped fitting no longer steers the particles, but it still counts against them: one changed map
 /// is common, whereas a wrong place fails them all but for one that fits by chance.
-double Hypothesis::objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores,
-                             double metres) {
-    double colour = 0.0;
+double Hypothesis::misfitPenalty(const Readings& readings, const std::vector<CueScores>& scores, double metres) {
+    double stale = 0.0;
     for (const CueScores& cue : scores) {
         const double perMetre = filter_.expected(cue.logRatio) / cue.metres;
         cues_[cue.cue].misfit += std::min(1.0, cue.metres / 10.0) * (-perMetre - cues_[cue.cue].misfit);
     }
     for (const CueReading& reading : readings) {
-        const double distrust = std::max(0.0, 1.0 - filter_.trustIn(reading.cue) / 0.3);
         CueRecord& cue = cues_[reading.cue];
-        cue.objection = reading.sense == Sense::Colour
-                            ? 0.0
-                            : distrust * std::clamp(kObjectionShare * cue.misfit, 0.0, kLoudestObjection);
-        if (reading.sense == Sense::Colour) colour += distrust * reading.share * reading.metres * kColourObjection;
+        cue.trust = filter_.trustIn(reading.cue);
+        const double distrust = std::max(0.0, 1.0 - cue.trust / 0.3);
+        cue.penalty = distrust * std::clamp(reading.traits->misfitShare * cue.misfit, 0.0, kLargestMisfitPenalty);
+        stale += distrust * reading.share * reading.metres * reading.traits->staleMapPenalty;
     }
-    // Attitude and shape both rest on the elevation, so only the louder of them counts.
-    const double elevation = std::ranges::max(cues_, {}, &CueRecord::objection).objection;
-    for (CueRecord& cue : cues_) cue.objection *= 0.95;  // until its next reading, if there is one
-    return colour + elevation * metres;
+    // The cues that rest on the ground misfit together, so only the worst of them counts.
+    const double worst = std::ranges::max(cues_, {}, &CueRecord::penalty).penalty;
+    for (CueRecord& cue : cues_) cue.penalty *= 0.95;  // until its next reading, if there is one
+    return stale + worst * metres;
 }
 
 /// On ground where every place fits, a good fit says nothing about this one.
-double Hypothesis::decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores) {
+double Hypothesis::decoyEvidence(const Readings& readings, const std::vector<CueScores>& scores) {
     const Pose2 centre = pose().pose;
     PoseSet decoys;
     decoys.origin = centre.position();

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "engine/cues/cue_bank.hpp"
+#include "engine/integrity/confirmation.hpp"
 #include "engine/terrain/particle_filter.hpp"
 
 namespace cairn {
@@ -14,7 +15,7 @@ public:
                std::uint64_t seed);
 
     void advance(const MotionModel& model);
-    void weigh(const std::vector<CueReading>& readings);
+    void weigh(const Readings& readings);
     void resample(std::size_t particles, bool enhancedMotion);
 
     const ParticleFilter& filter() const { return filter_; }
@@ -25,6 +26,9 @@ public:
     /// Over the last few tens of metres.
     double recentEvidence() const { return recentEvidence_; }
     double age() const { return travelled_ - bornAfter_; }
+    /// How far it trusted a cue's map at the last reading.
+    double trustIn(std::size_t cue) const { return cues_[cue].trust; }
+    Match match() const { return {pose(), evidence_, recentEvidence_, age()}; }
     void setEvidence(double evidence) { evidence_ = evidence; }
 
 private:
@@ -32,11 +36,12 @@ private:
     struct CueRecord {
         double decoyLevel = 0.0;
         double misfit = 0.0;  // nats in a metre
-        double objection = 0.0;
+        double penalty = 0.0;
+        double trust = 0.0;
     };
 
-    double objection(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores, double metres);
-    double decoyEvidence(const std::vector<CueReading>& readings, const std::vector<CueScores>& scores);
+    double misfitPenalty(const Readings& readings, const std::vector<CueScores>& scores, double metres);
+    double decoyEvidence(const Readings& readings, const std::vector<CueScores>& scores);
 
     ParticleFilter filter_;
     NavigationState state_;

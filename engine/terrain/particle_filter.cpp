@@ -42,15 +42,15 @@ Matrix rootOf(Matrix covariance, double raisedBy) {
     return covariance.llt().matrixL();
 }
 
-/// Adds `sign` times the imagery's displacement to the position.
-Matrix ontoImage(double sign) {
+/// Adds `sign` times the layer's displacement to the position.
+Matrix ontoShifted(double sign) {
     Matrix change = Matrix::Identity();
-    change.block<2, 2>(state::kEast, state::kImageEast) = sign * Mat2::Identity();
+    change.block<2, 2>(state::kEast, state::kShiftEast) = sign * Mat2::Identity();
     return change;
 }
 
-Matrix rootOnImage(const NavigationState& state) {
-    return rootOf(Matrix(ontoImage(1.0) * state.covariance) * ontoImage(1.0).transpose(), 1e-5);
+Matrix rootOnShifted(const NavigationState& state) {
+    return rootOf(Matrix(ontoShifted(1.0) * state.covariance) * ontoShifted(1.0).transpose(), 1e-5);
 }
 
 }  // namespace
@@ -139,28 +139,28 @@ double ParticleFilter::weigh(const std::vector<CueScores>& scores) {
     return evidence;
 }
 
-double ParticleFilter::weighOnImage(const std::vector<CueScores>& scores) {
+double ParticleFilter::weighOnShifted(const std::vector<CueScores>& scores) {
     if (scores.empty()) return 0.0;
     const NavigationState before = moments();
     const double evidence = weigh(scores);
     // Only in a small cloud is the rest of the state linear in the pose.
     if (poseOf(before).radius95() > 20.0 || before.covariance(state::kYaw, state::kYaw) > square(0.2)) return evidence;
 
-    // Each particle keeps its pose on the imagery, and given that pose the rest is spread as it was before.
+    // Each particle keeps its pose on the layer, and given that pose the rest is spread as it was before.
     const NavigationState after = moments();
-    const Matrix rootBefore = rootOnImage(before);
-    const Matrix rootAfter = rootOnImage(after);
+    const Matrix rootBefore = rootOnShifted(before);
+    const Matrix rootAfter = rootOnShifted(after);
     Matrix gain = Matrix::Zero();
     gain.leftCols<3>() = rootBefore.leftCols<3>() * Mat3(rootBefore.topLeftCorner<3, 3>()).inverse();
     Matrix root = rootBefore;
     root.leftCols<3>() = gain.leftCols<3>() * rootAfter.topLeftCorner<3, 3>();
-    const Matrix whiten = rootAfter.triangularView<Eigen::Lower>().solve(ontoImage(1.0));
-    const Matrix change = Matrix(ontoImage(-1.0) * root) * whiten;
+    const Matrix whiten = rootAfter.triangularView<Eigen::Lower>().solve(ontoShifted(1.0));
+    const Matrix change = Matrix(ontoShifted(-1.0) * root) * whiten;
     if (!change.allFinite()) return evidence;
 
     states_.rowwise() -= (after.mean - origin_).cast<float>().array().transpose();
     states_ = States(states_.matrix().lazyProduct(change.transpose().cast<float>().eval()));
-    origin_ = before.mean + ontoImage(-1.0) * (gain * (ontoImage(1.0) * (after.mean - before.mean)));
+    origin_ = before.mean + ontoShifted(-1.0) * (gain * (ontoShifted(1.0) * (after.mean - before.mean)));
     return evidence;
 }
 
@@ -215,15 +215,15 @@ void ParticleFilter::resampleIfNeeded(std::size_t count) {
     scatter(square(kBandwidth) * before.covariance);
 }
 
-PoseSet ParticleFilter::poses(bool onImage) const {
+PoseSet ParticleFilter::poses(bool shifted) const {
     PoseSet poses;
-    poses.origin = origin_.head<2>() + (onImage ? origin_.segment<2>(state::kImageEast).eval() : Vec2::Zero());
+    poses.origin = origin_.head<2>() + (shifted ? origin_.segment<2>(state::kShiftEast).eval() : Vec2::Zero());
     poses.resize(static_cast<std::size_t>(states_.rows()));
     const auto column = [&](std::vector<float>& values) { return Eigen::Map<ArrayXf>(values.data(), states_.rows()); };
-    const float offset = onImage ? 1.0F : 0.0F;
+    const float offset = shifted ? 1.0F : 0.0F;
     const ArrayXf yaw = states_.col(state::kYaw) + static_cast<float>(origin_[state::kYaw]);
-    column(poses.x) = states_.col(state::kEast) + offset * states_.col(state::kImageEast);
-    column(poses.y) = states_.col(state::kNorth) + offset * states_.col(state::kImageNorth);
+    column(poses.x) = states_.col(state::kEast) + offset * states_.col(state::kShiftEast);
+    column(poses.y) = states_.col(state::kNorth) + offset * states_.col(state::kShiftNorth);
     column(poses.cosYaw) = yaw.cos();
     column(poses.sinYaw) = yaw.sin();
     return poses;

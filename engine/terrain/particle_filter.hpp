@@ -28,16 +28,16 @@ public:
     void advance(const MotionModel& model);
     /// Returns the log of how much better the maps predicted these readings than no map would have.
     double weigh(const std::vector<CueScores>& scores);
-    /// The same for readings that depend only on the pose on the imagery. They cannot tell the vehicle's place from
-    /// the imagery's displacement, so what chance selection did to that split is undone.
-    double weighOnImage(const std::vector<CueScores>& scores);
+    /// The same for readings that depend only on the pose on the displaced layer. They cannot tell the vehicle's
+    /// place from that displacement, so what chance selection did to that split is undone.
+    double weighOnShifted(const std::vector<CueScores>& scores);
     /// The enhanced motion model of Suriyarachchi et al., for use while tracking one hypothesis.
     void rescueWeakParticles();
     /// Low-variance resampling to `count` particles, if few carry the weight or the count is far off.
     void resampleIfNeeded(std::size_t count);
 
-    /// Where each particle is; on the imagery if `onImage`.
-    PoseSet poses(bool onImage) const;
+    /// Where each particle is; on the displaced layer if `shifted`.
+    PoseSet poses(bool shifted) const;
     NavigationState moments() const;
     double effectiveCount() const { return 1.0 / weights_.square().sum(); }
     double trustIn(std::size_t cue) const { return (weights_ * fits_.col(static_cast<Eigen::Index>(cue))).sum(); }

@@ -5,8 +5,6 @@
 namespace cairn {
 namespace {
 
-constexpr std::size_t kMostRivals = 8;
-constexpr std::size_t kRivalParticles = 500;
 constexpr double kTrialMetres = 25.0;
 constexpr double kMostFromSearch = 8.0;
 constexpr double kHoldsUp = 2.0;  // recent evidence
@@ -18,12 +16,12 @@ bool samePlace(const Pose2& first, const Pose2& second) {
 
 }  // namespace
 
-void Recovery::step(const std::vector<CueReading>& readings, const MotionModel& model, const Bounds& area,
-                    const Vec2& focus, double resolution) {
+void Recovery::step(const Readings& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
+                    double resolution) {
     for (Hypothesis& rival : rivals_) {
         rival.advance(model);
         rival.weigh(readings);
-        rival.resample(kRivalParticles, false);
+        rival.resample(rivalParticles_, false);
     }
     dropFailedRivals();
     sweep(model, area, focus, resolution);
@@ -58,12 +56,12 @@ void Recovery::admitCandidates(const MotionModel& model, double resolution) {
     std::ranges::stable_sort(candidates_, std::greater(), &SiteSearch::Candidate::score);
     const double sigma = std::max(1.2, 0.6 * resolution);
     for (const SiteSearch::Candidate& candidate : candidates_) {
-        if (rivals_.size() >= kMostRivals || candidate.score < 0.5 * candidates_.front().score) break;
+        if (rivals_.size() >= mostRivals_ || candidate.score < 0.5 * candidates_.front().score) break;
         const Pose2 pose = candidate.T_map_local * model.odometer().T_local_body;
         if (std::ranges::any_of(rivals_, [&](const Hypothesis& rival) { return samePlace(rival.pose().pose, pose); }))
             continue;
         const Mat3 covariance = Vec3(square(sigma), square(sigma), square(radians(3.0))).asDiagonal();
-        rivals_.emplace_back(model.prior({pose, covariance}), model.odometer(), kRivalParticles, cues_, random_.bits());
+        rivals_.emplace_back(model.prior({pose, covariance}), model.odometer(), rivalParticles_, cues_, random_.bits());
         // To fit far better than anywhere else on the site is evidence too, though never enough by itself.
         if (&candidate == &candidates_.front() && !search_.sweeping()) {
             const auto other = std::ranges::find_if(candidates_, [&](const SiteSearch::Candidate& each) {
@@ -92,10 +90,9 @@ const Hypothesis* Recovery::leader() const {
     return rivals_.empty() ? nullptr : &*std::ranges::max_element(rivals_, {}, &Hypothesis::evidence);
 }
 
-const Hypothesis* Recovery::winner(double evidence) const {
+const Hypothesis* Recovery::winner() const {
     const Hypothesis* best = leader();
-    if (best == nullptr || sweeps_ == 0 || best->evidence() < evidence || best->recentEvidence() < 2.0 * kHoldsUp)
-        return nullptr;
+    if (best == nullptr || sweeps_ == 0 || best->recentEvidence() < 2.0 * kHoldsUp) return nullptr;
     const auto contests = [&](const Hypothesis& rival) {
         return &rival != best && (rival.age() < 10.0 || rival.recentEvidence() > kHoldsUp);
     };

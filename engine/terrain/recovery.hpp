@@ -5,6 +5,7 @@
 
 #include "engine/terrain/hypothesis.hpp"
 #include "engine/terrain/site_search.hpp"
+#include "engine/terrain/terrain_config.hpp"
 
 namespace cairn {
 
@@ -12,20 +13,23 @@ namespace cairn {
 /// predicting readings that the search never saw, while the others fail to.
 class Recovery {
 public:
-    Recovery(std::size_t cues, std::uint64_t seed) : cues_(cues), search_(seed), random_(seed + 1) {}
+    Recovery(std::size_t cues, const TerrainConfig& config, std::uint64_t seed)
+        : cues_(cues),
+          mostRivals_(static_cast<std::size_t>(config.rivals)),
+          rivalParticles_(static_cast<std::size_t>(config.rivalParticles)),
+          search_(seed),
+          random_(seed + 1) {}
 
     /// Call it with every observation's readings, whether searching or not.
-    void remember(const std::vector<CueReading>& readings, const Odometer& odometer) {
-        search_.remember(readings, odometer);
-    }
+    void remember(const Readings& readings, const Odometer& odometer) { search_.remember(readings, odometer); }
     void forget() { search_.forget(); }
 
-    void step(const std::vector<CueReading>& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
+    void step(const Readings& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
               double resolution);
     void stop();
 
-    /// The rival with at least this much evidence, once the whole area has been swept and no other rival holds up.
-    const Hypothesis* winner(double evidence) const;
+    /// The leader, once the whole area has been swept and no other rival holds up.
+    const Hypothesis* winner() const;
     const Hypothesis* leader() const;
     const std::vector<Hypothesis>& rivals() const { return rivals_; }
 
@@ -35,6 +39,8 @@ private:
     void dropFailedRivals();
 
     std::size_t cues_;
+    std::size_t mostRivals_;
+    std::size_t rivalParticles_;
     SiteSearch search_;
     Random random_;
     std::vector<SiteSearch::Candidate> candidates_;

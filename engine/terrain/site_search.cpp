@@ -108,7 +108,7 @@ Beam childrenOf(const Beam& parents, double sigma, double yawSigma, Random& rand
 
 }  // namespace
 
-void SiteSearch::remember(const std::vector<CueReading>& readings, const Odometer& odometer) {
+void SiteSearch::remember(const Readings& readings, const Odometer& odometer) {
     for (CueReading reading : readings) {
         reading.fix.reset();
         if (reading.likelihood) history_.push_front({std::move(reading), odometer.T_local_body, odometer.travelled});
@@ -158,20 +158,21 @@ std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, co
                                                           std::uint64_t seed) const {
     const Pose2 T_now_local = odometer.T_local_body.inverse();
 
-    // A look at the surroundings tells far more than a metre of attitude, so those come first and cut deeper.
+    // The readings that tell most come first, and cut deepest.
+    std::vector<const Memory*> recent;
+    for (const Memory& memory : history_)
+        if (memory.travelled >= odometer.travelled - kCoarseMetres) recent.push_back(&memory);
+    std::ranges::stable_sort(recent, {}, [](const Memory* memory) { return memory->reading.traits->searchKeeps; });
+
     Beam beam = latticeOver(tile, spacing_);
     int asked = 0;
-    for (const bool looks : {true, false}) {
-        for (const Memory& memory : history_) {
-            if (memory.travelled < odometer.travelled - kCoarseMetres || beam.poses.size() <= kSurvivors) break;
-            if ((memory.reading.sense != Sense::Attitude) != looks) continue;
-            beam.add(memory.reading, T_now_local * memory.T_local_body);
-            if (++asked == kChancesToBeMapped) beam.dropUnmapped();
-            if (std::ranges::all_of(beam.scores, [](float score) { return score == 0.0F; })) continue;
-            const double kept = std::pow(looks ? 0.25 : 0.75, memory.reading.share);
-            beam.keepBest(
-                std::max(kSurvivors, static_cast<std::size_t>(kept * static_cast<double>(beam.scores.size()))));
-        }
+    for (const Memory* memory : recent) {
+        if (beam.poses.size() <= kSurvivors) break;
+        beam.add(memory->reading, T_now_local * memory->T_local_body);
+        if (++asked == kChancesToBeMapped) beam.dropUnmapped();
+        if (std::ranges::all_of(beam.scores, [](float score) { return score == 0.0F; })) continue;
+        const double kept = std::pow(memory->reading.traits->searchKeeps, memory->reading.share);
+        beam.keepBest(std::max(kSurvivors, static_cast<std::size_t>(kept * static_cast<double>(beam.scores.size()))));
     }
     if (beam.scores.empty()) return {};
 

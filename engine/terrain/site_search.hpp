@@ -19,7 +19,7 @@ public:
 
     explicit SiteSearch(std::uint64_t seed) : random_(seed) {}
 
-    void remember(const std::vector<CueReading>& readings, const Odometer& odometer);
+    void remember(const Readings& readings, const Odometer& odometer);
     void forget() { history_.clear(); }
     /// Whether enough has been felt or seen to search by.
     bool ready() const;

@@ -240,7 +240,7 @@ private Q_SLOTS:
         VERIFY_BELOW((particle.position() - end.head<2>()).norm(), 3.0);
         QCOMPARE(run.health().back().cues.size(), 5U);
         QCOMPARE(run.health().back().sensors.at(0).topic, "/joint_states");
-        QCOMPARE(run.events().at(0).kind, "status");
+        QCOMPARE(run.events().at(0).kind, EventKind::Status);
         QVERIFY(!run.fixes().empty());
         for (std::size_t i = 0; i < run.fixes().size(); ++i) QCOMPARE(run.fixWithEvidence(i).cue, run.fixes()[i].cue);
         QVERIFY(!run.fixWithEvidence(0).prior.pixels.empty());

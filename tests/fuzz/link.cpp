@@ -129,7 +129,7 @@ Seeds resultSeeds() {
                                      encodeResult(estimate),
                                      encodeResult(ParticleCloud{kStamp, {{}, {1.0, 2.0, 3.0}}}),
                                      encodeResult(fix),
-                                     encodeResult(Event{kStamp, Severity::Alert, "gap", "text"}),
+                                     encodeResult(Event{kStamp, Severity::Alert, EventKind::Gap, "text"}),
                                      encodeResult(Health{kStamp, {{"slope", true, "why"}}, {{"/imu"}}}),
                                      encodeResult(ReferencePose{kStamp})};
     Seeds seeds;

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/settings.hpp"
 #include "widgets/map/overlay.hpp"
 
 namespace cairn::ui {

@@ -50,7 +50,7 @@ bool LiveDrive::absorb(const MonitorUpdate& update) {
 
     // The verdict on GNSS may trail the event, so only a later estimate can end the alert.
     for (const Event& event : update.events) {
-        if (event.kind == "gnss-spoofed") spoofedAt = event.time;
+        if (event.kind == EventKind::GnssSpoofed) spoofedAt = event.time;
     }
     if (spoofedAt && latest && latest->gnss == GnssVerdict::Used && latest->time > *spoofedAt + kSecond)
         spoofedAt.reset();

@@ -2,6 +2,7 @@
 
 #include "engine/base/random.hpp"
 #include "engine/cues/appearance/appearance_scoring.hpp"
+#include "engine/cues/common_traits.hpp"
 #include "engine/cues/derived_layer.hpp"
 #include "engine/cues/pose_set.hpp"
 
@@ -50,9 +51,10 @@ public:
     AppearanceCue(const Site& site, AppearanceModel model) : model_(std::move(model)) {
         const bool onImage =
             std::ranges::any_of(model_.pairs, [](const Histogram& pair) { return pair.prior != Feature::Height; });
-        traits_ = {onImage ? Sense::Colour : Sense::Shape, onImage ? kImageLayer : kSurfaceLayer, Patch::kCell};
-        if (const auto layer = site.layer(traits_.layer))
-            traits_.resolution = std::max(Patch::kCell, layer->info().grid.cell);
+        const auto layer = site.layer(onImage ? kImageLayer : kSurfaceLayer);
+        const double resolution = layer ? std::max(Patch::kCell, layer->info().grid.cell) : Patch::kCell;
+        traits_ = onImage && layer ? imageryTraits(layer->info(), resolution)
+                                   : CueTraits{Sense::Shape, kSurfaceLayer, resolution};
         codes_ = deriveLayer(featureLayerInfo(site, {"codes"}),
                              [this, site](const Grid& grid) { return model_.codesOf(priorFeatures(site, grid)); });
     }

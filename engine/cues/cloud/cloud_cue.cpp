@@ -78,7 +78,12 @@ class CloudCue : public Cue {
 public:
     explicit CloudCue(const Site& site) : ground_(site.layer(kGroundLayer)), matcher_(site) {}
 
-    CueTraits traits() const override { return {Sense::Shape, kGroundLayer, ground_->info().grid.cell}; }
+    CueTraits traits() const override {
+        return {.sense = Sense::Shape,
+                .layer = kGroundLayer,
+                .resolution = ground_->info().grid.cell,
+                .sigmaOfUnexplained = 0.65};
+    }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
         if (!observation.patch) return {};
@@ -104,29 +109,30 @@ private:
         if (!match || match->score < kLeastRegistrationScore) return;
         reading.likelihood =
             sharpened(reading.likelihood, match->T_map_body, kRegistrationShare * match->information, belief);
-        if (!reading.fix->accepted) return;
+        if (!reading.fix->accepted()) return;
         reading.fix->T_map_body = match->T_map_body;
         reading.fix->covariance = (match->information + reading.fix->covariance.inverse() / 2.0).inverse();
     }
 
-    Fix fixBy(const Likelihood& likelihood, float sharpness, const Patch& patch, const Belief& belief) const {
+    CueFix fixBy(const Likelihood& likelihood, float sharpness, const Patch& patch, const Belief& belief) const {
         const Raster surface = scoreSurface(likelihood, belief);
         const ScorePeak peak = *findPeak(surface);
         const auto shareExplained = [&](float logRatio) {
             return std::max(0.0, 1.0 - std::exp(-logRatio / sharpness));
         };
 
-        Fix fix;
+        CueFix fix;
         fix.T_map_body = {peak.position.x(), peak.position.y(), belief.T_map_body.yaw};
         fix.covariance.topLeftCorner<2, 2>() = peak.covariance;
         fix.covariance(2, 2) = belief.covariance(2, 2);
         fix.score = shareExplained(peak.value);
         fix.runnerUp = shareExplained(peak.runnerUp);
-        fix.reason = peak.value < kLeastEvidence         ? "the map explains too little of the relief"
-                     : peak.onEdge                       ? "the best match lies at the edge of the search"
-                     : peak.runnerUp > peak.value - 0.5F ? "another place fits as well"
-                                                         : "";
-        fix.accepted = fix.reason.empty();
+        if (peak.value < kLeastEvidence)
+            fix.refusal = Refusal::UnexplainedRelief;
+        else if (peak.onEdge)
+            fix.refusal = Refusal::OnEdge;
+        else if (peak.runnerUp > peak.value - 0.5F)
+            fix.refusal = Refusal::Ambiguous;
         fix.patch = thumbnailOf(heightsSeen(patch, fix.T_map_body));
         fix.prior = thumbnailOf(ground_->read(fix.patch.bounds, 1.5 * Patch::kCell));
         fix.surface = thumbnailOf(surface, 0, true);

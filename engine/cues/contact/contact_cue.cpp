@@ -1,6 +1,7 @@
 #include "engine/cues/contact/contact_cue.hpp"
 
 #include "engine/base/statistics.hpp"
+#include "engine/cues/common_traits.hpp"
 #include "engine/cues/contact/cloud_contact.hpp"
 #include "engine/cues/contact/contact_kernel.hpp"
 #include "engine/cues/contact/wheel_fit.hpp"
@@ -58,7 +59,7 @@ public:
     ContactCue(const Site& site, const WheelGeometry& wheels)
         : ground_(site.layer(kGroundLayer)), wheels_(wheels), cloudWindow_(site, wheels) {}
 
-    CueTraits traits() const override { return {Sense::Attitude, kGroundLayer, ground_->info().grid.cell}; }
+    CueTraits traits() const override { return attitudeTraits(kGroundLayer, ground_->info().grid.cell); }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
         if (observation.trail.size() < 2) return {};

@@ -2,6 +2,7 @@
 
 #include "engine/base/parallel.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/cues/common_traits.hpp"
 #include "engine/cues/image/texture.hpp"
 #include "engine/cues/pose_set.hpp"
 #include "engine/cues/score_peak.hpp"
@@ -195,13 +196,15 @@ std::optional<Summit> summitOf(const Volume& volume) {
 class ImageCue : public Cue {
 public:
     explicit ImageCue(const std::shared_ptr<const Layer>& image)
-        : detail_(image->info().grid.cell), hasNir_(image->info().bandNamed("nir")) {
+        : detail_(image->info().grid.cell),
+          traits_(imageryTraits(image->info(), std::max(detail_, 0.5))),
+          hasNir_(image->info().bandNamed("nir")) {
         const double cell = std::clamp(std::floor(detail_ / 2.0), 1.0, 4.0);
         for (const Channel channel : {Channel::Brightness, Channel::NearInfrared, Channel::Intensity})
             priors_.try_emplace(channel, image, channel, cell);
     }
 
-    CueTraits traits() const override { return {Sense::Colour, kImageLayer, std::max(detail_, 0.5)}; }
+    CueTraits traits() const override { return traits_; }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
         if (!observation.patch) return {};
@@ -218,7 +221,7 @@ public:
         Volume volume = correlationAround(belief, channels);
         const std::optional<Summit> summit = summitOf(volume);
         const Calibration calibration = calibrationOf(volume.surface);
-        Fix fix = judge(volume, calibration);
+        CueFix fix = judge(volume, calibration);
         illustrate(fix, channels.front());
         Reading reading{std::make_shared<ImageLikelihood>(std::move(channels.front()), std::move(volume)),
                         std::move(fix)};
@@ -227,7 +230,7 @@ public:
         // close match leaves residuals that are small and nearly independent, and those place it precisely.
         const double gain =
             summit ? kIndependentResiduals * std::pow(summit->correlation, 3) - calibration.gain() : 0.0;
-        if (gain > 0.0 && reading.fix->accepted && radius < kWidestSharpened) {
+        if (gain > 0.0 && reading.fix->accepted() && radius < kWidestSharpened) {
             reading.likelihood = sharpened(reading.likelihood, summit->T_map_body, gain * summit->curvature, belief);
             reading.fix->T_map_body = summit->T_map_body;
             reading.fix->covariance = (reading.fix->covariance.inverse() + gain * summit->curvature).inverse();
@@ -248,7 +251,7 @@ private:
     }
 
     /// Turns the volume's correlations into log ratios, and finds their peak.
-    static Fix judge(Volume& volume, const Calibration& calibration) {
+    static CueFix judge(Volume& volume, const Calibration& calibration) {
         Raster& surface = volume.surface;
         const auto best = static_cast<std::size_t>(std::ranges::max_element(surface.values) - surface.values.begin());
         const int band = static_cast<int>(best / surface.grid.size());
@@ -257,7 +260,7 @@ private:
         for (float& value : surface.values) value = value == 0.0F ? 0.0F : calibration.logRatio(value);
 
         const ScorePeak peak = *findPeak(surface, band);
-        Fix fix;
+        CueFix fix;
         fix.T_map_body = {peak.position.x(), peak.position.y(),
                           wrapAngle(volume.middleYaw + (band - (surface.bands - 1) / 2.0) * kYawStep)};
         fix.covariance.topLeftCorner<2, 2>() = peak.covariance;
@@ -265,19 +268,20 @@ private:
         fix.score = std::max(0.0F, score);
         fix.runnerUp = std::max(0.0F, std::tanh(calibration.sigma * (peak.runnerUp / (kTempering * calibration.signal) +
                                                                      calibration.signal / 2.0F)));
-        fix.reason = score < kWeakest                 ? "the correlation is too weak"
-                     : fix.runnerUp > 0.9 * fix.score ? "another place fits as well"
-                     : peak.onEdge                    ? "the best match lies at the edge of the search"
-                                                      : "";
-        fix.accepted = fix.reason.empty();
+        if (score < kWeakest)
+            fix.refusal = Refusal::WeakCorrelation;
+        else if (fix.runnerUp > 0.9 * fix.score)
+            fix.refusal = Refusal::Ambiguous;
+        else if (peak.onEdge)
+            fix.refusal = Refusal::OnEdge;
         fix.surface = thumbnailOf(surface, band, true);
         // A refused peak attracts no particles, though the surface still rules places out.
-        if (!fix.accepted)
+        if (!fix.accepted())
             for (float& value : surface.values) value = std::min(value, score < kWeakest ? 0.0F : peak.runnerUp);
         return fix;
     }
 
-    static void illustrate(Fix& fix, const ChannelMatch& channel) {
+    static void illustrate(CueFix& fix, const ChannelMatch& channel) {
         const double cell = channel.prior->cell();
         const auto half = static_cast<int>(std::ceil(Patch::kReach / cell));
         const Vec2 corner = (fix.T_map_body.position() / cell).array().floor();
@@ -290,6 +294,7 @@ private:
     }
 
     double detail_;
+    CueTraits traits_;
     bool hasNir_;
     std::map<Channel, PriorTexture> priors_;
 };

@@ -1,6 +1,7 @@
 #include "engine/cues/slope/slope_cue.hpp"
 
 #include "engine/base/statistics.hpp"
+#include "engine/cues/common_traits.hpp"
 #include "engine/cues/slope/slope_scoring.hpp"
 
 namespace cairn {
@@ -99,7 +100,7 @@ public:
           total_(slopes_->info().bands.size() < kSlopeBands.size()) {}
 
     CueTraits traits() const override {
-        return {Sense::Attitude, groundLayer_, model_.onDem ? slopes_->info().grid.cell : kDriveResolution};
+        return attitudeTraits(groundLayer_, model_.onDem ? slopes_->info().grid.cell : kDriveResolution);
     }
 
     Reading observe(const Observation& observation, const Belief& belief) override {

@@ -6,7 +6,8 @@
 #include <string>
 #include <vector>
 
-#include "engine/localizer/localizer.hpp"
+#include "engine/localizer/settings.hpp"
+#include "engine/localizer/sink.hpp"
 #include "engine/run/reference.hpp"
 #include "engine/run/summary.hpp"
 

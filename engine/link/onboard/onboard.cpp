@@ -222,7 +222,7 @@ private:
             return refuse(fault);
         }
         const std::shared_ptr<Session> former = current();
-        former->raise(Severity::Info, "command", "An operator sent a site; a new run begins on it");
+        former->raise(Severity::Info, EventKind::Command, "An operator sent a site; a new run begins on it");
         former->finish();
         try {
             resume(*site, folder_->lastPose(*site));
@@ -250,7 +250,7 @@ private:
         const bool silent = watch_.silence() > kSilenceAlarm / std::min(options_.rate > 0.0 ? options_.rate : 1.0, 1.0);
         if (silent != std::exchange(silent_, silent) && !logEnded_)
             session.raise(
-                silent ? Severity::Alert : Severity::Info, silent ? "sensor-silent" : "sensor",
+                silent ? Severity::Alert : Severity::Info, silent ? EventKind::SensorSilent : EventKind::Sensor,
                 silent ? "Neither wheels nor IMU are heard; the outputs report no fix" : "Sensor data is arriving");
         if (session.secondsSinceHealth() > kSilenceAlarm && !logEnded_) session.report(watch_.health());
         if (ros_) ros_->publishDiagnostics(live.status, live.time);
@@ -270,7 +270,7 @@ private:
         try {
             obey(decodeInitialPose(message.raw(), frames_), [](bool, const std::string&) {});
         } catch (const Error& refusal) {
-            current()->raise(Severity::Warning, "command", std::string("Refused: ") + refusal.what());
+            current()->raise(Severity::Warning, EventKind::Command, std::string("Refused: ") + refusal.what());
         }
     }
 
@@ -314,7 +314,7 @@ private:
                 receive(Message::copyOf(message));
             });
             waitForRoom(0, 0);
-            if (!stop.stop_requested()) current()->raise(Severity::Info, "sensor", "The log has ended");
+            if (!stop.stop_requested()) current()->raise(Severity::Info, EventKind::Sensor, "The log has ended");
         } catch (...) {
             logFailure_ = std::current_exception();
         }

@@ -23,7 +23,7 @@ Inbox::Limits limitsFor(const Session::Setup& setup) {
 
 Recorder::Options reportingTo(Session& session, Recorder::Options options) {
     options.report = [&session](Severity severity, const std::string& text) {
-        session.raise(severity, "recording", text);
+        session.raise(severity, EventKind::Recording, text);
     };
     return options;
 }
@@ -83,11 +83,11 @@ void Session::process(const Message& message) {
     if (!message.onDone) recorder_.record(message);
     const std::optional<std::string> refusal = pipeline_.add(message.raw());
     if (!message.onDone) {
-        if (refusal && refusedTopics_.insert(message.topic).second) raise(Severity::Alert, "sensor", *refusal);
+        if (refusal && refusedTopics_.insert(message.topic).second) raise(Severity::Alert, EventKind::Sensor, *refusal);
         return;
     }
     if (refusal)
-        raise(Severity::Warning, "command", "Refused: " + *refusal);
+        raise(Severity::Warning, EventKind::Command, "Refused: " + *refusal);
     else
         recorder_.record(message);
     message.onDone(refusal);
@@ -105,7 +105,7 @@ void Session::command(const OperatorCommand& command, std::function<void(const s
     inbox_.push(std::move(message));
 }
 
-void Session::raise(Severity severity, const std::string& kind, const std::string& text) {
+void Session::raise(Severity severity, EventKind kind, const std::string& text) {
     onEvent({time_ != 0 ? time_.load() : pose_.now().value_or(0), severity, kind, text});
 }
 
@@ -147,7 +147,7 @@ void Session::noteOverload() {
         return;
     droppedWhenNoted_ = dropped;
     overloadNoted_ = Clock::now();
-    raise(Severity::Warning, "overload",
+    raise(Severity::Warning, EventKind::Overload,
           fmt::format("The computer cannot keep up: {} messages dropped so far", dropped));
 }
 

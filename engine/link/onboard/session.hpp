@@ -35,7 +35,7 @@ public:
     /// `onDone` is given the reason for a refusal.
     void command(const OperatorCommand& command, std::function<void(const std::optional<std::string>&)> onDone);
     /// Adds an event of the vehicle's own to the run.
-    void raise(Severity severity, const std::string& kind, const std::string& text);
+    void raise(Severity severity, EventKind kind, const std::string& text);
     /// The same for health, for when the localiser gets too little to report any.
     void report(Health health);
 

@@ -5,6 +5,7 @@
 
 #include "engine/io/ros/ros_messages.hpp"
 #include "engine/link/geo_pose.hpp"
+#include "engine/localizer/settings.hpp"
 
 // Cairn's results as standard ROS 2 messages, for DDS and for viewers on the monitor link.
 namespace cairn {

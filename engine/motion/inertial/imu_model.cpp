@@ -1,7 +1,5 @@
 #include "engine/motion/inertial/imu_model.hpp"
 
-#include <fmt/format.h>
-
 #include <utility>
 
 #include "engine/base/statistics.hpp"
@@ -29,7 +27,7 @@ std::optional<double> ImuModel::yawRateBias() const {
     return biasSeconds_ > 0.0 ? std::optional(bias_.z()) : std::nullopt;
 }
 
-BodyImu ImuModel::read(const ImuSample& sample, bool wheelsStand, std::vector<Event>& events) {
+BodyImu ImuModel::read(const ImuSample& sample, bool wheelsStand, Notices& notices) {
     BodyImu body;
     if (lastTime_) body.interval = std::clamp(toSeconds(sample.time - *lastTime_), 1e-3, 0.2);
     lastTime_ = sample.time;
@@ -43,17 +41,14 @@ BodyImu ImuModel::read(const ImuSample& sample, bool wheelsStand, std::vector<Ev
         body.rateVariance =
             std::clamp(varianceOf(sensor_.gyroSigma, sample.angularVelocityVariance, kDefaultRateSigma), 1e-8, 1e-3);
         if (!sensor_.gyroSigma && !(sample.angularVelocityVariance > 0.0) && !std::exchange(toldOfNoise_, true))
-            events.push_back(
-                {sample.time, Severity::Info, "sensor",
-                 sensor_.topic +
-                     " states no noise, so that of a common MEMS IMU is assumed; `cairn calibrate` measures it"});
+            notices.push_back({sample.time, notice::ImuNoiseUnstated{sensor_.topic}});
     }
     if (sample.orientation) {
         body.rpy = rpyFromRotation(sample.orientation->normalized().toRotationMatrix() * mount.transpose());
         body.tiltVariance = std::clamp(varianceOf(sensor_.tiltSigma, sample.tiltVariance, kDefaultTiltSigma),
                                        square(radians(0.05)), square(radians(2.0)));
     }
-    if (sample.acceleration) readForce(sample, body, events);
+    if (sample.acceleration) readForce(sample, body, notices);
     lastRate_ = body.rate;
     return body;
 }
@@ -65,7 +60,7 @@ double ImuModel::shakenYawVariance(double yawRate, double interval) {
     return std::min(yawRateNoise_ * interval, square(kWorstYawWalk)) * interval;
 }
 
-void ImuModel::readForce(const ImuSample& sample, BodyImu& body, std::vector<Event>& events) {
+void ImuModel::readForce(const ImuSample& sample, BodyImu& body, Notices& notices) {
     Vec3 force = sensor_.T_body_sensor.linear() * (*sample.acceleration - sensor_.accelerationBias);
     body.forceAtSensor = force;
     forceSeconds_ = std::min(forceSeconds_ + body.interval, 5.0);
@@ -75,11 +70,7 @@ void ImuModel::readForce(const ImuSample& sample, BodyImu& body, std::vector<Eve
     // No ground vehicle leans this far for long: the mount or the units are wrong.
     const bool upright = meanForce_.z() > 0.6 * gravity_ && gravity_ > 1.3 && gravity_ < 15.0;
     if (!upright && forceSeconds_ > 1.0 && !std::exchange(toldOfGravity_, true))
-        events.push_back({sample.time, Severity::Alert, "sensor",
-                          fmt::format("{} feels gravity as ({:.1f}, {:.1f}, {:.1f}) on the body's axes, not upwards, "
-                                      "so its accelerometer is "
-                                      "left out; correct its rpy_deg, or run `cairn calibrate`",
-                                      sensor_.topic, meanForce_.x(), meanForce_.y(), meanForce_.z())});
+        notices.push_back({sample.time, notice::GravityAstray{sensor_.topic, meanForce_}});
     if (!upright) return;
 
     if (body.rate && lastRate_) {

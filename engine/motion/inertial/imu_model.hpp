@@ -3,9 +3,8 @@
 #include <optional>
 #include <vector>
 
-#include "engine/motion/local_estimate.hpp"
-#include "engine/sensors/event.hpp"
 #include "engine/sensors/measurement.hpp"
+#include "engine/sensors/notice.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 namespace cairn {
@@ -28,8 +27,8 @@ class ImuModel {
 public:
     explicit ImuModel(ImuSensor sensor);
 
-    /// While the wheels stand, a quiet gyro shows its bias. Faults of the set-up are told once, in `events`.
-    BodyImu read(const ImuSample& sample, bool wheelsStand, std::vector<Event>& events);
+    /// While the wheels stand, a quiet gyro shows its bias. Faults of the set-up are told once, in `notices`.
+    BodyImu read(const ImuSample& sample, bool wheelsStand, Notices& notices);
 
     const ImuSensor& sensor() const { return sensor_; }
     std::optional<double> yawRateBias() const;
@@ -39,7 +38,7 @@ public:
 private:
     void learnBias(const Vec3& rate, double interval, bool wheelsStand);
     double shakenYawVariance(double yawRate, double interval);
-    void readForce(const ImuSample& sample, BodyImu& body, std::vector<Event>& events);
+    void readForce(const ImuSample& sample, BodyImu& body, Notices& notices);
 
     ImuSensor sensor_;
     std::optional<Time> lastTime_;

@@ -1,4 +1,5 @@
 #include "engine/base/statistics.hpp"
+#include "engine/cues/common_traits.hpp"
 #include "engine/motion/local_ekf.hpp"
 #include "engine/terrain/cue_review.hpp"
 #include "engine/terrain/global_ekf.hpp"
@@ -26,7 +27,7 @@ LocalEkf::Vector turningOnAHillside() {
     return state;
 }
 
-const MotionModel kModel(Vehicle{}, 1.0);
+const MotionModel kModel(Vehicle{}, {});
 
 ParticleFilter particlesAbout(double sigma) {
     return {
@@ -58,7 +59,9 @@ private:
 
 double evidenceInClearing(float score) {
     Hypothesis hypothesis(kModel.prior({{}, Vec3(1.0, 1.0, 0.01).asDiagonal()}), {}, 500, 1, 5);
-    std::vector<CueReading> readings(1);
+    const CueTraits traits = attitudeTraits(kGroundLayer, 1.0);
+    Readings readings(1);
+    readings[0].traits = &traits;
     readings[0].likelihood = std::make_shared<Clearing>(score);
     for (int metre = 0; metre < 50; ++metre) hypothesis.weigh(readings);
     return hypothesis.evidence();
@@ -130,11 +133,11 @@ private Q_SLOTS:
             for (std::size_t i = 0; i < poses.x.size(); ++i)
                 scores.logRatio.push_back(
                     static_cast<float>(20.0 - (poses.batch().pose(i).position() - Vec2(4.0, 0.0)).squaredNorm()));
-            filter.weighOnImage({scores});
+            filter.weighOnShifted({scores});
             filter.resampleIfNeeded(1500);
         }
         const NavigationState after = filter.moments();
-        VERIFY_NEAR(after.mean[state::kEast] + after.mean[state::kImageEast], 4.0, 0.1);
+        VERIFY_NEAR(after.mean[state::kEast] + after.mean[state::kShiftEast], 4.0, 0.1);
         VERIFY_NEAR(after.mean[state::kEast] - before.mean[state::kEast], 1.0, 0.25);
         VERIFY_NEAR(after.mean[state::kNorth], before.mean[state::kNorth], 0.25);
         VERIFY_NEAR(after.covariance(state::kEast, state::kEast), 3.0, 0.4);

@@ -28,7 +28,7 @@ struct Recording : LocalizerSink {
     /// The events whose kind or text contains these words.
     std::ptrdiff_t told(const std::string& words) const {
         return std::ranges::count_if(events, [&](const Event& event) {
-            return (event.kind + ' ' + event.text).find(words) != std::string::npos;
+            return (std::string(nameOf(event.kind)) + ' ' + event.text).find(words) != std::string::npos;
         });
     }
 

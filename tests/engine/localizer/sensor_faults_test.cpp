@@ -122,7 +122,7 @@ private Q_SLOTS:
 
             // The same time without the turns, which have a variance of their own.
             LocalEstimate local{.time = kStart};
-            MotionModel model(script.vehicle, 1.0);
+            MotionModel model(script.vehicle, {});
             for (int second = 0; second <= 100; ++second, local.time += kSecond) {
                 local.shakenYawVariance = reckoner.estimate()->shakenYawVariance * second / 100.0;
                 model.integrate(local);

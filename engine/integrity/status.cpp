@@ -1,4 +1,4 @@
-#include "engine/localizer/estimate.hpp"
+#include "engine/integrity/status.hpp"
 
 namespace cairn {
 
@@ -8,10 +8,6 @@ std::string_view nameOf(Status status) {
 
 std::string_view nameOf(GnssVerdict verdict) {
     return verdict == GnssVerdict::Used ? "used" : verdict == GnssVerdict::Rejected ? "rejected" : "none";
-}
-
-std::string_view nameOf(Severity severity) {
-    return severity == Severity::Info ? "info" : severity == Severity::Warning ? "warning" : "alert";
 }
 
 }  // namespace cairn

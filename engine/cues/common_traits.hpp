@@ -1,0 +1,12 @@
+#pragma once
+
+#include "engine/cues/cue.hpp"
+
+namespace cairn {
+
+/// For a cue that compares the vehicle's tilt with a map.
+CueTraits attitudeTraits(std::string layer, double resolution);
+/// For a cue that reads the site's imagery.
+CueTraits imageryTraits(const LayerInfo& image, double resolution);
+
+}  // namespace cairn

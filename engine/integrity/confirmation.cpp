@@ -1,0 +1,96 @@
+#include "engine/integrity/confirmation.hpp"
+
+#include <algorithm>
+
+namespace cairn {
+namespace {
+
+// Evidence, in nats.
+constexpr double kToConfirm = 9.0;
+constexpr double kToConfirmAgain = 4.0;
+constexpr double kToFollow = 2.5;
+constexpr double kToStayConfirmed = 0.5;
+constexpr double kToRelocate = 16.0;
+constexpr double kToOverrule = 28.0;  // a start, or a pose that the terrain once confirmed
+
+constexpr double kMisfitMetresToSearch = 80.0;
+
+/// The further a false match could move the vehicle, the more it takes.
+double evidenceNeeded(const Confirmation& state, double reckonedRadius, const IntegrityConfig& config) {
+    if (state.confirmedOnce && reckonedRadius < config.pinnedRadius) return kToConfirmAgain;
+    const bool wide = reckonedRadius > config.trackingRadius;
+    if (state.startContradicted && wide) return kToOverrule;
+    return state.startContradicted || wide ? kToRelocate : kToConfirm;
+}
+
+Confirmation confirmedAt(double travelled, const Vec2& correction) {
+    return {.confirmed = true, .confirmedOnce = true, .confirmedAfter = travelled, .correction = correction};
+}
+
+}  // namespace
+
+bool isFollowable(const Confirmation& state, const Match& favourite) {
+    return state.confirmed && favourite.recentEvidence > kToFollow;
+}
+
+bool isBeyondDoubt(const Confirmation& state, const Match& favourite) {
+    return state.confirmed && favourite.recentEvidence > kToConfirm && favourite.pose.radius95() < 1.0;
+}
+
+Judgement judge(const Confirmation& state, const Evidence& evidence, const IntegrityConfig& config) {
+    const std::optional<Match>& favourite = evidence.favourite;
+    Judgement judgement{state};
+    if (state.confirmed && (!favourite || favourite->recentEvidence < kToStayConfirmed)) {
+        judgement.state.confirmed = false;
+        judgement.givenUp = true;
+        judgement.doubtMotion = evidence.mapsMisfit || (favourite && favourite->recentEvidence < 0.0);
+        return judgement;
+    }
+
+    const bool confirms = favourite && evidence.reckoned &&
+                          favourite->evidence > evidenceNeeded(state, evidence.reckoned->radius95(), config) &&
+                          favourite->recentEvidence > kToFollow && favourite->pose.radius95() < config.trackingRadius;
+    if (!state.confirmed && !confirms) {
+        judgement.state.startContradicted =
+            evidence.reckoned && !state.confirmedOnce && (state.startContradicted || evidence.mapsMisfit);
+        return judgement;
+    }
+
+    Vec2 correction = state.correction;
+    if (!state.confirmed) correction = favourite->pose.pose.position() - evidence.reckoned->pose.position();
+    if (favourite->evidence > kToOverrule) correction.setZero();
+    judgement.state = confirmedAt(evidence.travelled, correction);
+    judgement.follow = isFollowable(judgement.state, *favourite);
+    return judgement;
+}
+
+Judgement judgeRival(const Confirmation& state, const Evidence& evidence, const Match& rival) {
+    const std::optional<PoseGaussian>& reckoned = evidence.reckoned;
+    const bool overrules = state.startContradicted || (reckoned && reckoned->separation(rival.pose) > kSamePlace);
+    // A look-alike seldom lasts, and the longer the search has failed, the more of them it has met.
+    const double trialMetres = std::clamp(0.22 * (evidence.travelled - state.confirmedAfter), 40.0, 100.0);
+    Judgement judgement{state};
+    if (rival.evidence < (overrules ? kToOverrule : kToRelocate) || (overrules && rival.age < trialMetres))
+        return judgement;
+
+    // Terrain has look-alikes. A start may be misplaced, but a match that also faces another way has nothing in
+    // common with what the operator or GNSS said, and only the operator can tell which to believe.
+    if (reckoned && std::abs(wrapAngle(rival.pose.pose.yaw - reckoned->pose.yaw)) >
+                        kPi / 2.0 + 2.0 * std::sqrt(reckoned->covariance(2, 2))) {
+        judgement.state.fitsReversed = true;
+        return judgement;
+    }
+    return {.state = confirmedAt(evidence.travelled, Vec2::Zero()), .follow = true, .adoptRival = true};
+}
+
+std::optional<Bounds> searchArea(const Confirmation& state, const Evidence& evidence, const Bounds& site,
+                                 const IntegrityConfig& config) {
+    if (state.confirmed) return std::nullopt;
+    const bool longMisfit = evidence.mapsMisfit && evidence.travelled - state.confirmedAfter > kMisfitMetresToSearch;
+    if (!evidence.reckoned || state.startContradicted || longMisfit) return site;
+    const double radius = evidence.reckoned->radius95();
+    if (radius < config.trackingRadius) return std::nullopt;
+    return site.intersection(Bounds::around(evidence.reckoned->pose.position(), 2.0 * radius));
+}
+
+}  // namespace cairn

@@ -1,0 +1,22 @@
+#pragma once
+
+namespace cairn {
+
+/// What may be claimed, and when. localizer/config.cpp gives each field's unit and meaning.
+struct IntegrityConfig {
+    double trackingRadius = 20.0;
+    double lostRadius = 100.0;
+    double pinnedRadius = 7.0;
+    double coastMetres = 25.0;
+    double elevationSigma = 0.3;
+    double otherMapSigma = 0.8;
+};
+
+struct GnssConfig {
+    double defaultSigma = 3.0;
+    double timeout = 2.0;
+    double secondsToRefuse = 2.0;
+    double secondsToTakeBack = 10.0;
+};
+
+}  // namespace cairn
