@@ -40,6 +40,8 @@ add_subdirectory(races)
 
 add_test(NAME manual_test COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/manual" $<TARGET_FILE:cairn>)
 add_test(NAME proving_ground COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn>)
+add_test(NAME real_drives COMMAND "${CMAKE_CURRENT_SOURCE_DIR}/proving-ground" $<TARGET_FILE:cairn> --field "real-*")
+set_tests_properties(real_drives PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 600)
 set_tests_properties(proving_ground PROPERTIES SKIP_RETURN_CODE 77 TIMEOUT 2400 COST 1000)
 # The two share the inputs that the proving ground makes and caches.
 if(NOT CAIRN_ONLY_TESTS)

@@ -5,6 +5,7 @@
 #include <map>
 
 #include "app/cli/command.hpp"
+#include "app/cli/config_flags.hpp"
 #include "app/cli/word_list.hpp"
 
 namespace cairn::cli {
@@ -24,6 +25,7 @@ public:
         }
         flags.option("--max-offset", options_.maxOffset,
                      "The furthest that a layer may lie from GNSS, in metres (default 25)");
+        config_.declare(flags);
         flags.flag("--json", json_, "Print the report as JSON");
     }
 
@@ -32,12 +34,14 @@ public:
         for (const auto& [flag, word] : words_) {
             if (word) options_.chosen[flag] = *word;
         }
+        config_.applyTo(options_.config);
         const TrainReport report = train(options_, progress);
         fmt::print("{}", json_ ? toJson(report) : describe(report));
     }
 
 private:
     TrainOptions options_;
+    ConfigFlags config_;
     std::optional<std::string> parts_;
     std::map<std::string, std::optional<std::string>> words_;  // by flag
     bool json_ = false;

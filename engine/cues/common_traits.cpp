@@ -2,13 +2,14 @@
 
 namespace cairn {
 
-CueTraits attitudeTraits(std::string layer, double resolution) {
+CueTraits attitudeTraits(std::string layer, double resolution, int stride) {
     // A map that is wrong stays wrong in the same way for tens of metres, and a metre of attitude tells little.
     return {.sense = Sense::Attitude,
             .layer = std::move(layer),
             .resolution = resolution,
-            .pull = 0.6F,
-            .searchKeeps = 0.75};
+            .pull = 0.55F,
+            .searchKeeps = 0.75,
+            .searchMetres = 60.0 * stride};
 }
 
 CueTraits imageryTraits(const LayerInfo& image, double resolution) {

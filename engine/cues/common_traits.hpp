@@ -4,8 +4,8 @@
 
 namespace cairn {
 
-/// For a cue that compares the vehicle's tilt with a map.
-CueTraits attitudeTraits(std::string layer, double resolution);
+/// For a cue that compares the vehicle's tilt with a map, once in each stride of metres.
+CueTraits attitudeTraits(std::string layer, double resolution, int stride);
 /// For a cue that reads the site's imagery.
 CueTraits imageryTraits(const LayerInfo& image, double resolution);
 

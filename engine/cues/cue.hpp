@@ -5,6 +5,7 @@
 #include <span>
 #include <string>
 
+#include "engine/cues/cue_config.hpp"
 #include "engine/cues/fix.hpp"
 #include "engine/motion/layer_shift.hpp"
 #include "engine/observe/observation.hpp"
@@ -44,7 +45,6 @@ public:
 struct Belief {
     Pose2 T_map_body;
     Mat3 covariance = Mat3::Identity();  // east, north, yaw
-    bool confirmed = false;              // only then may a cue learn from its residuals
 };
 
 struct Reading {
@@ -63,8 +63,9 @@ struct CueTraits {
     /// Set where that layer may lie apart from the elevation: the filters then estimate by how much.
     std::optional<LayerShift> shift = {};
 
-    float pull = 1.0F;          // the part of its evidence that also moves the particles
-    double searchKeeps = 0.25;  // the share of a search's places that one reading leaves in the running
+    float pull = 1.0F;           // the part of its evidence that also moves the particles
+    double searchKeeps = 0.25;   // the share of a search's places that one reading leaves in the running
+    double searchMetres = 60.0;  // how far back its readings serve a search
 
     // What it costs a hypothesis to hold that the map is out of date. These suit the ground, which rarely changes.
     float misfitCost = 0.2F;       // nats that a particle pays for each metre
@@ -76,11 +77,21 @@ struct CueTraits {
     double scoreMetres = 40.0;  // and the travel over which that score is averaged.
 };
 
+/// The metres of travel in which a map of this resolution has something new to say. Distances that suit a fine map
+/// are multiplied by it.
+inline int strideOf(double resolution) {
+    return std::max(1, static_cast<int>(resolution / 2.5));
+}
+
 class Cue {
 public:
     virtual ~Cue() = default;
     virtual CueTraits traits() const = 0;
     virtual Reading observe(const Observation& observation, const Belief& belief) = 0;
+    /// The place of the last reading has been confirmed. Only now may the cue learn from its residuals.
+    virtual void learn(const Pose2& /*T_map_body*/) {}
+    /// The pose has been set anew, so what was learned at the old one may be false.
+    virtual void forget() {}
 };
 
 /// A cue, or the reason why this site and vehicle do not allow it.
@@ -89,6 +100,6 @@ struct CueOffer {
     std::string whyNot;
 };
 
-using CueFactory = CueOffer (*)(const Site&, const Vehicle&);
+using CueFactory = CueOffer (*)(const Site&, const Vehicle&, const CueConfig&);
 
 }  // namespace cairn

@@ -5,7 +5,8 @@
 
 namespace cairn {
 
-PoseGaussian poseOnShifted(const NavigationState& state) {
+PoseGaussian poseFor(const CueTraits& cue, const NavigationState& state) {
+    if (!cue.shift) return poseOf(state);
     Eigen::Matrix<double, 3, state::kSize> select = Eigen::Matrix<double, 3, state::kSize>::Identity();
     select.block<2, 2>(0, state::kShiftEast).setIdentity();
     const Vec3 mean = select.lazyProduct(state.mean);
@@ -14,9 +15,9 @@ PoseGaussian poseOnShifted(const NavigationState& state) {
 }
 
 CueBank::CueBank(const std::optional<Site>& site, const Vehicle& vehicle,
-                 const std::optional<std::vector<std::string>>& wanted) {
+                 const std::optional<std::vector<std::string>>& wanted, const CueConfig& config) {
     for (const RegisteredCue& cue : registeredCues()) {
-        CueOffer offer = site ? cue.make(*site, vehicle) : CueOffer{nullptr, "there is no site"};
+        CueOffer offer = site ? cue.make(*site, vehicle, config) : CueOffer{nullptr, "there is no site"};
         CueTraits traits = offer.cue ? offer.cue->traits() : CueTraits{};
         slots_.push_back({std::string(cue.name), std::move(offer), !wanted, std::move(traits)});
     }
@@ -42,25 +43,44 @@ void CueBank::switchCue(const std::string& name, bool on) {
     slots_[indexOf(name)].on = on;
 }
 
-Readings CueBank::read(const Observation& observation, const NavigationState& belief, bool confirmed) {
+Readings CueBank::read(const Observation& observation, const NavigationState& belief) {
     Readings readings;
     for (std::size_t i = 0; i < slots_.size(); ++i) {
         Slot& slot = slots_[i];
         if (!slot.active()) continue;
-        const PoseGaussian pose = slot.traits.shift ? poseOnShifted(belief) : poseOf(belief);
-        Reading reading = slot.offer.cue->observe(observation, {pose.pose, pose.covariance, confirmed});
+        const PoseGaussian pose = poseFor(slot.traits, belief);
+        Reading reading = slot.offer.cue->observe(observation, {pose.pose, pose.covariance});
         if (!reading.likelihood && !reading.fix) continue;
         const double metres = observation.travelled - slot.readAfter.value_or(observation.travelled - 1.0);
         slot.readAfter = observation.travelled;
-        readings.push_back({std::move(reading), i, &slot.traits, 1.0F, static_cast<float>(metres)});
+        const int stride = strideOf(slot.traits.resolution);
+        readings.push_back(
+            {std::move(reading), i, &slot.traits, true, 1.0F, static_cast<float>(std::max(1.0, metres / stride))});
     }
     for (CueReading& reading : readings) {
-        const auto sharing = std::ranges::count_if(readings, [&](const CueReading& other) {
-            return other.likelihood && other.traits->sense == reading.traits->sense;
-        });
-        reading.share = 1.0F / std::max(1.0F, static_cast<float>(sharing));
+        double sum = 0.0;
+        for (const CueReading& other : readings)
+            if (other.likelihood && other.traits->sense == reading.traits->sense)
+                sum += slots_[other.cue].vote.weight();
+        if (reading.likelihood) reading.share = static_cast<float>(slots_[reading.cue].vote.weight() / sum);
     }
+    // Only now, so that no reading has a say in its own share.
+    for (const CueReading& reading : readings)
+        if (reading.likelihood)
+            slots_[reading.cue].vote.count(*reading.likelihood, poseFor(*reading.traits, belief).pose, reading.metres);
     return readings;
+}
+
+void CueBank::learn(const Readings& readings, const NavigationState& belief) {
+    for (const CueReading& reading : readings)
+        slots_[reading.cue].offer.cue->learn(poseFor(*reading.traits, belief).pose);
+}
+
+void CueBank::forget() {
+    for (Slot& slot : slots_) {
+        if (slot.offer.cue) slot.offer.cue->forget();
+        slot.vote = {};
+    }
 }
 
 bool CueBank::anyActive() const {

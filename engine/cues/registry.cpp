@@ -16,12 +16,14 @@ namespace cairn {
 
 std::span<const RegisteredCue> registeredCues() {
     static constexpr RegisteredCue kCues[] = {
-        {"slope", makeSlopeCue, phrase("slope", "Slope"), slopeInformation, slopeTrainer},
+        {"slope", makeSlopeCue, slopeCueSettings, phrase("slope", "Slope"), slopeInformation, slopeTrainer},
         // Wheels that rest on the ground feel its slopes.
-        {"contact", makeContactCue, phrase("contact", "Contact"), groundSlopeInformation, nullptr, true},
-        {"appearance", makeAppearanceCue, phrase("appearance", "Appearance"), appearanceInformation, appearanceTrainer},
-        {"image", makeImageCue, phrase("image", "Image"), imageInformation},
-        {"cloud", makeCloudCue, phrase("cloud", "Cloud"), cloudInformation},
+        {"contact", makeContactCue, contactCueSettings, phrase("contact", "Contact"), groundSlopeInformation, nullptr,
+         true},
+        {"appearance", makeAppearanceCue, appearanceCueSettings, phrase("appearance", "Appearance"),
+         appearanceInformation, appearanceTrainer},
+        {"image", makeImageCue, imageCueSettings, phrase("image", "Image"), imageInformation},
+        {"cloud", makeCloudCue, cloudCueSettings, phrase("cloud", "Cloud"), cloudInformation},
     };
     return kCues;
 }

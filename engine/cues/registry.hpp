@@ -14,6 +14,7 @@ struct InformationModel;
 struct RegisteredCue {
     std::string_view name;
     CueFactory make;
+    std::vector<CueSetting> (*settings)();
     Phrase title;
     /// Asked only where `make` gave a cue, whose traits these are.
     InformationModel (*information)(const Site&, const Vehicle&, const CueTraits&);

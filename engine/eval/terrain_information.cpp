@@ -84,7 +84,7 @@ TerrainInformation terrainInformation(const Site& site, const Vehicle& vehicle, 
     for (const RegisteredCue& registered : registeredCues()) {
         const std::string name(registered.name);
         if (!wanted.empty() && std::ranges::count(wanted, name) == 0) continue;
-        const CueOffer offer = registered.make(site, vehicle);
+        const CueOffer offer = registered.make(site, vehicle, {});
         if (!offer.cue) {
             result.leftOut.push_back(name + ": " + offer.whyNot);
             continue;

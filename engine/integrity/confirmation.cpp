@@ -23,8 +23,15 @@ double evidenceNeeded(const Confirmation& state, double reckonedRadius, const In
     return state.startContradicted || wide ? kToRelocate : kToConfirm;
 }
 
-Confirmation confirmedAt(double travelled, const Vec2& correction) {
-    return {.confirmed = true, .confirmedOnce = true, .confirmedAfter = travelled, .correction = correction};
+/// A start that is not yet confirmed moves towards the particles as their evidence grows. Its ellipse does not shrink.
+Vec2 leanOf(const Evidence& evidence) {
+    if (!evidence.favourite) return Vec2::Zero();
+    return (evidence.favourite->pose.pose.position() - evidence.reckoned->pose.position()) *
+           -std::expm1(-evidence.favourite->evidence);
+}
+
+Confirmation confirmedAt(double travelled) {
+    return {.confirmed = true, .confirmedOnce = true, .confirmedAfter = travelled};
 }
 
 }  // namespace
@@ -47,19 +54,28 @@ Judgement judge(const Confirmation& state, const Evidence& evidence, const Integ
         return judgement;
     }
 
-    const bool confirms = favourite && evidence.reckoned &&
+    // Particles can creep a long way in search of a fit. What they find there says nothing for the start.
+    const bool strayed =
+        favourite && !state.confirmedOnce && evidence.reckoned->separation(favourite->pose) > kSamePlace;
+    const bool refuted = favourite && favourite->refutation > kToOverrule;
+    const bool confirms = favourite && !strayed &&
                           favourite->evidence > evidenceNeeded(state, evidence.reckoned->radius95(), config) &&
                           favourite->recentEvidence > kToFollow && favourite->pose.radius95() < config.trackingRadius;
     if (!state.confirmed && !confirms) {
-        judgement.state.startContradicted =
-            evidence.reckoned && !state.confirmedOnce && (state.startContradicted || evidence.mapsMisfit);
+        judgement.state.startContradicted = evidence.reckoned && !state.confirmedOnce &&
+                                            (state.startContradicted || evidence.mapsMisfit || strayed || refuted);
+        if (!state.confirmedOnce)
+            judgement.state.correction = judgement.state.startContradicted ? Vec2::Zero() : leanOf(evidence);
         return judgement;
     }
 
-    Vec2 correction = state.correction;
-    if (!state.confirmed) correction = favourite->pose.pose.position() - evidence.reckoned->pose.position();
-    if (favourite->evidence > kToOverrule) correction.setZero();
-    judgement.state = confirmedAt(evidence.travelled, correction);
+    if (!state.confirmed) {
+        judgement.state = confirmedAt(evidence.travelled);
+        judgement.state.correction = favourite->pose.pose.position() - evidence.reckoned->pose.position();
+    }
+    judgement.state.confirmedAfter = evidence.travelled;
+    judgement.state.lookAlike =
+        std::clamp((kToOverrule - favourite->evidence) / (kToOverrule - kToRelocate), 0.0, judgement.state.lookAlike);
     judgement.follow = isFollowable(judgement.state, *favourite);
     return judgement;
 }
@@ -80,7 +96,7 @@ Judgement judgeRival(const Confirmation& state, const Evidence& evidence, const 
         judgement.state.fitsReversed = true;
         return judgement;
     }
-    return {.state = confirmedAt(evidence.travelled, Vec2::Zero()), .follow = true, .adoptRival = true};
+    return {.state = confirmedAt(evidence.travelled), .follow = true, .adoptRival = true};
 }
 
 std::optional<Bounds> searchArea(const Confirmation& state, const Evidence& evidence, const Bounds& site,

@@ -13,7 +13,8 @@ struct Match {
     PoseGaussian pose;
     double evidence = 0.0;        // since it last stood at nothing
     double recentEvidence = 0.0;  // over the last few tens of metres
-    double age = 0.0;             // metres
+    double age = 0.0;             // in strides, which are metres on a fine map
+    double refutation = 0.0;      // by how much the maps that seldom go stale have done worse than none
 };
 
 struct Evidence {
@@ -31,6 +32,7 @@ struct Confirmation {
     bool fitsReversed = false;       // the terrain fits elsewhere, but facing another way
     double confirmedAfter = 0.0;     // the travel at the last confirmation, or at the start
     Vec2 correction = Vec2::Zero();  // from dead reckoning to a match that may yet prove a look-alike
+    double lookAlike = 1.0;          // how much of that is still in doubt, from 1 to 0
 };
 
 /// A new state, and what the filters are to do about it.

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cmath>
+
 namespace cairn {
 
 /// What may be claimed, and when. localizer/config.cpp gives each field's unit and meaning.
@@ -10,6 +12,14 @@ struct IntegrityConfig {
     double coastMetres = 25.0;
     double elevationSigma = 0.3;
     double otherMapSigma = 0.8;
+
+    /// A map that speaks only once in this many metres leaves more room, and so does not make a vehicle lost.
+    IntegrityConfig forStride(int stride) const {
+        IntegrityConfig wider = *this;
+        for (double* metres : {&wider.trackingRadius, &wider.lostRadius, &wider.pinnedRadius, &wider.coastMetres})
+            *metres *= std::sqrt(stride);
+        return wider;
+    }
 };
 
 struct GnssConfig {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <algorithm>
-#include <utility>
+#include <optional>
+#include <vector>
 
 #include "engine/geo/pose_gaussian.hpp"
 
@@ -13,34 +13,25 @@ class MapOffset {
 public:
     explicit MapOffset(double priorSigma) : priorSigma_(priorSigma) {}
 
-    void learn(const Vec2& gnssLessTerrain, double travelled) {
-        const double metres = std::clamp(travelled - std::exchange(learnedAfter_, travelled), 0.0, 10.0);
-        metres_ = std::min(metres_ + metres, kMemoryMetres);
-        mean_ += (gnssLessTerrain - mean_) * (metres / (metres_ + priorMetres()));
-    }
+    void learn(const Vec2& gnssLessTerrain, double travelled);
+    /// GNSS has been found out, and a drag begins well before that: what was learned since then is undone.
+    void undoDrag(double travelled);
+    void forget() { sums_.clear(); }
 
-    PoseGaussian inGnssFrame(PoseGaussian terrain) const {
-        terrain.pose.x += mean_.x();
-        terrain.pose.y += mean_.y();
-        const double shrunk = priorSigma_ * std::sqrt(kFirstMetres / (kFirstMetres + metres_));
-        return terrain.widened(std::max(shrunk, std::min(priorSigma_, kWarpSigma)));
-    }
-
-    const Vec2& mean() const { return mean_; }
+    PoseGaussian inGnssFrame(PoseGaussian terrain) const;
+    Vec2 mean() const;
     double priorSigma() const { return priorSigma_; }
 
 private:
-    static constexpr double kFirstMetres = 30.0;
-    static constexpr double kMemoryMetres = 2000.0;
-    static constexpr double kWarpSigma = 1.2;  // an unregistered map is not equally displaced everywhere
-
-    /// The travel that the prior is worth: much for a map that has been registered.
-    double priorMetres() const { return priorSigma_ < kWarpSigma ? 500.0 : 10.0; }
+    /// Running totals, about one for each metre.
+    struct Sum {
+        double travelled = 0.0;
+        double metres = 0.0;
+        Vec2 offsetMetres = Vec2::Zero();
+    };
 
     double priorSigma_;
-    Vec2 mean_ = Vec2::Zero();
-    double metres_ = 0.0;
-    double learnedAfter_ = 0.0;
+    std::vector<Sum> sums_;
 };
 
 }  // namespace cairn

@@ -22,7 +22,7 @@ ErrorBudget budgetOf(const Confirmation& state, const TerrainClaim& claim) {
         budget.addSigma(ErrorTerm::Map, claim.mapSigma);
     }
     budget.addHorizontal(ErrorTerm::CueDispute, claim.cueDispute);
-    budget.addHorizontal(ErrorTerm::Correction, spanning(state.correction));
+    budget.addHorizontal(ErrorTerm::Correction, state.lookAlike * spanning(state.correction));
     return budget;
 }
 
@@ -53,6 +53,10 @@ Verdict terrainVerdict(const Confirmation& state, const TerrainClaim& claim, con
     Verdict verdict{.pose = claim.guess, .reason = claim.hasCues ? Reason::Searching : Reason::NothingToSearchWith};
     if (claim.evidence.reckoned) {
         verdict = {.pose = claim.evidence.reckoned->pose, .budget = budgetOf(state, claim), .placed = true};
+        if (!state.confirmedOnce) {
+            verdict.pose.x += state.correction.x();
+            verdict.pose.y += state.correction.y();
+        }
         std::tie(verdict.status, verdict.reason) = statusOf(state, claim, verdict.gaussian(), config);
     }
     if (verdict.status == Status::Lost && verdict.reason != Reason::ReckonedTooLong)

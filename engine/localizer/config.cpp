@@ -1,5 +1,7 @@
 #include "engine/localizer/config.hpp"
 
+#include "engine/cues/registry.hpp"
+
 namespace cairn {
 
 std::vector<ConfigField> fieldsOf(Config& config) {
@@ -60,6 +62,13 @@ std::vector<ConfigField> fieldsOf(Config& config) {
         {{"gnss.take_back_after", "s", 0.0, 3600.0, "How long it must agree again to be taken back"},
          &config.gnss.secondsToTakeBack},
     };
+    for (const RegisteredCue& cue : registeredCues()) {
+        for (const CueSetting& setting : cue.settings()) {
+            CueSetting::Value& value =
+                config.cues.values.try_emplace(std::string(setting.about.key), setting.initial).first->second;
+            std::visit([&](auto& held) { fields.push_back({setting.about, &held}); }, value);
+        }
+    }
     return fields;
 }
 

@@ -1,6 +1,7 @@
 #include "engine/localizer/config_text.hpp"
 
 #include <fmt/format.h>
+#include <sstream>
 
 #include "engine/base/error.hpp"
 #include "engine/io/json.hpp"
@@ -52,6 +53,13 @@ std::optional<Fault> assign(const ConfigField& field, std::string_view text) {
     return std::nullopt;
 }
 
+bool holdsOnlyComments(const std::string& yaml) {
+    std::istringstream lines(yaml);
+    for (std::string line; std::getline(lines, line);)
+        if (!trimmed(line).empty() && !trimmed(line).starts_with('#')) return false;
+    return true;
+}
+
 }  // namespace
 
 std::string toYaml(Config config) {
@@ -73,7 +81,9 @@ nlohmann::ordered_json toJson(Config config) {
 }
 
 void applyConfigFile(Config& config, const std::filesystem::path& file) {
-    const YamlSection root = YamlSection::parse(readText(file), file.string());
+    const std::string text = readText(file);
+    if (holdsOnlyComments(text)) return;
+    const YamlSection root = YamlSection::parse(text, file.string());
     const std::vector<ConfigField> fields = fieldsOf(config);
     std::map<std::string, std::vector<std::string>> names;
     std::vector<std::string> sections;

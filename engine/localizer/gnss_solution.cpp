@@ -80,6 +80,7 @@ bool GnssSolution::agrees(const GnssObservation& fix, const PoseGaussian& terrai
         watch_.admit(fix.time, terrain.separation({{body.x(), body.y(), 0.0}, square(fix.sigma) * Mat3::Identity()}));
     if (watch_.spoofed() == wasSpoofed) return admitted;
     filter_.discard();
+    if (!wasSpoofed) mapOffset_.undoDrag(model_.odometer().travelled);
     notices.push_back(wasSpoofed ? Notice{fix.time, notice::GnssTakenBack{}}
                                  : Notice{fix.time, notice::GnssSpoofed{(body - terrain.pose.position()).norm()}});
     return admitted;

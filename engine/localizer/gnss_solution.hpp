@@ -36,6 +36,7 @@ public:
     void switchTo(bool on) { on_ = on; }
     /// The operator has set the pose anew, or has asked for a search in which GNSS has no part.
     void onRestart(bool searching);
+    void forgetMapOffset() { mapOffset_.forget(); }
     void onGyroZeroed() { filter_.onGyroZeroed(); }
     /// Carries the filter to the present. True once, when the last used fix is no longer current.
     bool advance();

@@ -44,11 +44,10 @@ Localizer::Localizer(std::optional<Site> site, const Vehicle& vehicle, const Loc
       watch_(withoutUnusedGnss(vehicle, settings)),
       reckoner_(withLearnedOdometry(vehicle, site_)),
       observer_(vehicle),
-      cues_(site_, vehicle, settings.cues),
+      cues_(site_, vehicle, settings.cues, config_.cues),
       motion_(vehicle, config_.motion, cues_.layerShift()),
       review_(cues_),
-      terrain_({bounds_, config_.terrain, config_.integrity.lostRadius, settings.particles, settings.seed}, cues_,
-               motion_),
+      terrain_({bounds_, config_.terrain, config_.integrity, settings.particles, settings.seed}, cues_, motion_),
       gnss_(site_, vehicle, settings, reckoner_, motion_),
       estimates_(site_) {
     if (!settings.start && site_) return;

@@ -42,8 +42,10 @@ private:
     StepResult step(const Observation& observation);
     void follow(const Judgement& judgement);
     void restart(const std::optional<NavigationState>& start);
+    void forget();
     void obey(const OperatorCommand& command);
 
+    IntegrityConfig integrity() const { return config_.integrity.forStride(cues_.stride()); }
     Evidence evidence() const;
     GnssSolution::Terrain byTerrain() const;
     Verdict verdict();

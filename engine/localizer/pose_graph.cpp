@@ -6,16 +6,17 @@ void PoseGraph::add(const LocalEstimate& local) {
     constexpr double kSpacing = 1.0;
     constexpr double kTurn = radians(20.0);
     constexpr Time kLongestWait = 5 * kSecond;
+    motion_.integrate(local);
     const Pose2 pose = planar(local.T_local_body);
     if (!nodes.empty()) {
         const Node& last = nodes.back();
         if (local.time <= last.time) return;
-        if (local.travelled - last.travelled < kSpacing && local.time - last.time < kLongestWait &&
+        if (local.travelled - last.odometer.travelled < kSpacing && local.time - last.time < kLongestWait &&
             std::abs(wrapAngle(pose.yaw - last.T_local_body.yaw)) < kTurn) {
             return;
         }
     }
-    nodes.push_back({local.time, pose, local.travelled, local.slipDistance, local.shakenYawVariance});
+    nodes.push_back({local.time, pose, motion_.odometer()});
 }
 
 std::size_t PoseGraph::nodeAt(Time time) const {

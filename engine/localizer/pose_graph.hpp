@@ -6,6 +6,7 @@
 
 #include "engine/base/progress.hpp"
 #include "engine/localizer/estimate.hpp"
+#include "engine/motion/motion_model.hpp"
 
 namespace cairn {
 
@@ -21,9 +22,7 @@ public:
     struct Node {
         Time time = 0;
         Pose2 T_local_body;
-        double travelled = 0.0;
-        double slipDistance = 0.0;
-        double shakenYawVariance = 0.0;
+        Odometer odometer;
     };
 
     /// An opinion on the pose of a node, which may be silent in some directions.
@@ -46,6 +45,8 @@ public:
         std::vector<bool> gnssAgrees;  // one for each GNSS factor
     };
 
+    PoseGraph(const Vehicle& vehicle, const MotionConfig& config) : motion_(vehicle, config) {}
+
     /// Makes a node of every estimate that is far enough from the last.
     void add(const LocalEstimate& local);
     /// The node nearest in time; there must be one.
@@ -58,6 +59,9 @@ public:
     std::vector<Node> nodes;
     std::vector<PoseFactor> poseFactors;
     std::vector<GnssFactor> gnssFactors;
+
+private:
+    MotionModel motion_;
 };
 
 /// Recent dead reckoning, for measurements that are reported a little after their stamp.

@@ -17,10 +17,10 @@ enum Unknown { kEast, kNorth, kYaw, kScale, kDrift, kGnssEast, kGnssNorth, kUnkn
 using State = std::array<double, kUnknowns>;
 using Block = Eigen::Matrix<double, kUnknowns, kUnknowns>;
 
-// Random walks, per root second.
-constexpr double kYawNoise = radians(0.03);
-constexpr double kDriftNoise = radians(0.001);
-constexpr double kYawNoisePerTurn = 0.01;
+// Sigmas that keep the chain from turning rigid where the vehicle stands.
+constexpr double kLeastShift = 0.005;
+constexpr double kLeastTurn = 2e-4;
+constexpr double kLeastBiasStep = 1e-5;
 /// Most of a receiver's error wanders over this many seconds, and does not average out from fix to fix.
 constexpr double kGnssMemory = 30.0;
 constexpr double kGnssWhiteShare = 0.45;
@@ -32,18 +32,17 @@ struct OdometryCost {
     double gnssMemory;
     State weight{};
 
-    OdometryCost(const PoseGraph::Node& from, const PoseGraph::Node& to)
+    OdometryCost(const PoseGraph::Node& from, const PoseGraph::Node& to, const MotionModel& motion)
         : step(from.T_local_body.inverse() * to.T_local_body),
           seconds(toSeconds(to.time - from.time)),
           gnssMemory(std::exp(-seconds / kGnssMemory)) {
-        const double metres = to.travelled - from.travelled + std::abs(step.yaw) + 0.01;
-        const double slipped = to.slipDistance - from.slipDistance;
-        const double yawWalk = std::max(square(kYawNoise) * seconds, to.shakenYawVariance - from.shakenYawVariance);
-        const State variance = {square(MotionConfig{}.alongNoise) * metres + square(slipped),
-                                square(MotionConfig{}.acrossNoise) * metres,
-                                yawWalk + square(kYawNoisePerTurn * step.yaw),
-                                square(MotionConfig{}.scaleWalk) * metres,
-                                square(kDriftNoise) * seconds,
+        const OdometryStep noise(from.odometer, to.odometer);
+        const NavigationState::Vector wander = motion.wander(noise).variance;
+        const State variance = {noise.alongVariance + square(kLeastShift),
+                                noise.acrossVariance + square(kLeastShift),
+                                noise.yawVariance + square(kLeastTurn),
+                                wander[state::kScale] + square(10.0 * kLeastBiasStep),
+                                wander[state::kDrift] + square(kLeastBiasStep),
                                 1.0 - square(gnssMemory),
                                 1.0 - square(gnssMemory)};
         std::transform(variance.begin(), variance.end(), weight.begin(), [](double v) { return 1.0 / std::sqrt(v); });
@@ -114,13 +113,15 @@ std::vector<State> initialStates(const std::vector<PoseGraph::Node>& nodes, cons
     return states;
 }
 
-void addOdometry(ceres::Problem& problem, const std::vector<PoseGraph::Node>& nodes, std::vector<State>& states) {
+void addOdometry(ceres::Problem& problem, const std::vector<PoseGraph::Node>& nodes, const MotionModel& motion,
+                 std::vector<State>& states) {
     LinearCost start{.mean = states[0]};
     start.root.diagonal() << 1e-4, 1e-4, 1.0 / kPi, 1.0 / 0.08, 1.0 / radians(0.05), 1.0, 1.0;
     problem.AddResidualBlock(differentiate<kUnknowns, kUnknowns>(start), nullptr, states[0].data());
     for (std::size_t i = 1; i < nodes.size(); ++i) {
-        problem.AddResidualBlock(differentiate<kUnknowns, kUnknowns, kUnknowns>(OdometryCost(nodes[i - 1], nodes[i])),
-                                 new ceres::CauchyLoss(3.0), states[i - 1].data(), states[i].data());
+        problem.AddResidualBlock(
+            differentiate<kUnknowns, kUnknowns, kUnknowns>(OdometryCost(nodes[i - 1], nodes[i], motion)),
+            new ceres::CauchyLoss(3.0), states[i - 1].data(), states[i].data());
     }
 }
 
@@ -199,7 +200,7 @@ PoseGraph::Solution PoseGraph::solve(const std::vector<Pose2>& first, const Prog
     const Vec2 origin = first.front().position();
     std::vector<State> states = initialStates(nodes, first, origin);
     ceres::Problem problem;
-    addOdometry(problem, nodes, states);
+    addOdometry(problem, nodes, motion_, states);
     for (const PoseFactor& factor : poseFactors) addPoseFactor(problem, factor, origin, states[factor.node]);
     for (GnssFactor fix : gnssFactors) {
         fix.antenna -= origin;

@@ -87,12 +87,12 @@ Vec2 gnssLessMap(PoseGraph graph, const std::vector<Pose2>& guess, const Progres
 }  // namespace
 
 struct Smoother::Record {
-    Vec3 antenna = Vec3::Zero();
     PoseGraph graph;
-    LocalHistory history;
-    std::vector<Estimate> estimates;
-    std::vector<TerrainEvidence> terrain;
-    std::vector<RecordedFix> fixes;
+    Vec3 antenna = Vec3::Zero();
+    LocalHistory history = {};
+    std::vector<Estimate> estimates = {};
+    std::vector<TerrainEvidence> terrain = {};
+    std::vector<RecordedFix> fixes = {};
 
     PoseGraph withFactors() const {
         PoseGraph whole = graph;
@@ -113,7 +113,8 @@ struct Smoother::Record {
     }
 };
 
-Smoother::Smoother(const Vehicle& vehicle) : record_(std::make_unique<Record>()) {
+Smoother::Smoother(const Vehicle& vehicle, const MotionConfig& config)
+    : record_(std::make_unique<Record>(Record{PoseGraph(vehicle, config)})) {
     if (vehicle.gnss) record_->antenna = vehicle.gnss->T_body_sensor.translation();
 }
 

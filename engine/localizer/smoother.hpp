@@ -5,6 +5,7 @@
 
 #include "engine/base/progress.hpp"
 #include "engine/localizer/sink.hpp"
+#include "engine/motion/motion_config.hpp"
 #include "engine/sensors/vehicle.hpp"
 
 namespace cairn {
@@ -12,7 +13,7 @@ namespace cairn {
 /// Listens to a whole run, and then finds the best track after the fact.
 class Smoother : public LocalizerSink {
 public:
-    explicit Smoother(const Vehicle& vehicle);
+    explicit Smoother(const Vehicle& vehicle, const MotionConfig& config = {});
     ~Smoother() override;
 
     void onLocal(const LocalEstimate& local) override;

@@ -35,17 +35,18 @@ Localizer::StepResult Localizer::step(const Observation& observation) {
 
     terrain_.predict(state_);
     const NavigationState belief = terrain_.belief();
-    Readings readings = cues_.read(observation, belief, state_.confirmed);
+    Readings readings = cues_.read(observation, belief);
     const std::optional<Hypothesis>& favourite = terrain_.favourite();
     Notices notices = favourite ? review_.gate(readings, belief, state_.confirmed, time) : Notices{};
 
     const std::optional<PoseMeasurement> measured = terrain_.weigh(readings, state_);
     if (favourite) append(notices, review_.review(*favourite, readings, state_.confirmed, time));
-    follow(judge(state_, evidence(), config_.integrity));
+    follow(judge(state_, evidence(), integrity()));
+    if (state_.confirmed) cues_.learn(readings, terrain_.belief());
 
     const Evidence standing = evidence();
     const std::optional<Bounds> area =
-        gnss_.sparesSearch() ? std::nullopt : searchArea(state_, standing, bounds_, config_.integrity);
+        gnss_.sparesSearch() ? std::nullopt : searchArea(state_, standing, bounds_, integrity());
     if (const std::optional<Match> rival = terrain_.search(readings, area)) {
         const Judgement judgement = judgeRival(state_, standing, *rival);
         append(notices, noticesOf(time, state_, judgement, standing, *rival));
@@ -56,14 +57,21 @@ Localizer::StepResult Localizer::step(const Observation& observation) {
 
 void Localizer::follow(const Judgement& judgement) {
     terrain_.follow(judgement);
-    if (judgement.adoptRival) review_ = CueReview(cues_);
+    if (judgement.adoptRival) forget();
     state_ = judgement.state;
 }
 
 void Localizer::restart(const std::optional<NavigationState>& start) {
     terrain_.start(start);
-    review_ = CueReview(cues_);
+    forget();
     state_ = {.confirmedAfter = motion_.odometer().travelled};
+}
+
+/// All that was learned at a place that has been given up may be false.
+void Localizer::forget() {
+    cues_.forget();
+    review_ = CueReview(cues_);
+    gnss_.forgetMapOffset();
 }
 
 Evidence Localizer::evidence() const {
@@ -73,10 +81,9 @@ Evidence Localizer::evidence() const {
 }
 
 GnssSolution::Terrain Localizer::byTerrain() const {
-    const double mapSigma =
-        std::hypot(review_.mapSigma(motion_.layerShift(), config_.integrity), 0.2 * cues_.resolution());
+    const double mapSigma = std::hypot(review_.mapSigma(motion_.layerShift(), integrity()), 0.2 * cues_.resolution());
     const TerrainClaim claim{evidence(), terrain_.guess(), bounds_, cues_.anyActive(), mapSigma, review_.dispute()};
-    return {terrainVerdict(state_, claim, config_.integrity), state_};
+    return {terrainVerdict(state_, claim, integrity()), state_};
 }
 
 /// Between steps, both solutions are carried forward by dead reckoning.
@@ -85,7 +92,7 @@ Verdict Localizer::verdict() {
     const bool gnssEnded = gnss_.advance();
     if (const auto start = gnssEnded ? gnss_.startFor(byTerrain(), true) : std::nullopt) restart(start);
     gnss_.follow(state_);
-    return withGnss(byTerrain().verdict, state_, gnss_.claim(), gnss_.mapOffset(), config_.integrity);
+    return withGnss(byTerrain().verdict, state_, gnss_.claim(), gnss_.mapOffset(), integrity());
 }
 
 }  // namespace cairn

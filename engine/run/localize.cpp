@@ -175,7 +175,7 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
     Notes notes(progress, site.has_value());
     RunPipeline::Sinks sinks{writer, {&notes}};
     std::optional<Smoother> smoother;
-    if (options.smooth) sinks.others.push_back(&smoother.emplace(vehicle));
+    if (options.smooth) sinks.others.push_back(&smoother.emplace(vehicle, options.settings.config.motion));
     std::optional<Mapper> mapper;
     if (!options.map.files.empty()) {
         if (!site || vehicle.lidars.empty())

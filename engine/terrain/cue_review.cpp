@@ -26,12 +26,13 @@ Notices CueReview::gate(Readings& readings, const NavigationState& belief, bool 
         if (!reading.fix || !reading.fix->accepted() || !confirmed) continue;
         CueFix& fix = *reading.fix;
         Record& cue = cues_[reading.cue];
-        const PoseGaussian expected = reading.traits->shift ? poseOnShifted(belief) : poseOf(belief);
+        const PoseGaussian expected = poseFor(*reading.traits, belief);
         const Vec2 offset = fix.T_map_body.position() - expected.pose.position();
         if (expected.widened(0.5).separation({fix.T_map_body, fix.covariance}) < kSamePlace) {
             cue.outliers = 0;
             continue;
         }
+        reading.steers = false;
         fix.refusal = Refusal::Outlier;
         fix.outlierMetres = offset.norm();
         cue.outliers =

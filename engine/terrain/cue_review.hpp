@@ -12,8 +12,8 @@ class CueReview {
 public:
     explicit CueReview(const CueBank& cues);
 
-    /// Refuses the fixes that lie far from a confirmed belief. A cue that keeps pointing to one other place is a
-    /// disagreement, and dispute() covers the difference.
+    /// Refuses the fixes that lie far from a confirmed belief: their readings move no particle. A cue that keeps
+    /// pointing to one other place is a disagreement, and dispute() covers the difference.
     Notices gate(Readings& readings, const NavigationState& belief, bool confirmed, Time time);
     /// Follows how far the hypothesis, having weighed these readings, trusts each map.
     Notices review(const Hypothesis& hypothesis, const Readings& readings, bool confirmed, Time time);

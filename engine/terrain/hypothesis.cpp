@@ -27,15 +27,16 @@ Hypothesis::Hypothesis(const NavigationState& start, const Odometer& odometer, s
       state_(start),
       cues_(cues),
       random_(seed + 1),
-      bornAfter_(odometer.travelled),
-      travelled_(odometer.travelled),
-      weighedAfter_(odometer.travelled) {}
+      travelled_(odometer.travelled) {}
 
-void Hypothesis::advance(const MotionModel& model) {
+void Hypothesis::advance(const MotionModel& model, int stride) {
     filter_.advance(model);
     state_ = filter_.moments();
-    recentEvidence_ *=
-        std::exp((std::exchange(travelled_, model.odometer().travelled) - model.odometer().travelled) / kRecentMetres);
+    stride_ = stride;
+    const double strides = (model.odometer().travelled - travelled_) / stride_;
+    travelled_ = model.odometer().travelled;
+    age_ += strides;
+    recentEvidence_ *= std::exp(-strides / kRecentMetres);
 }
 
 void Hypothesis::weigh(const Readings& readings) {
@@ -45,8 +46,8 @@ void Hypothesis::weigh(const Readings& readings) {
         for (const CueReading& reading : readings) {
             if (!reading.likelihood || reading.traits->shift.has_value() != shifted) continue;
             if (!poses) poses = filter_.poses(shifted);
-            scores.push_back({reading.cue, reading.share, reading.traits->pull, reading.metres, misfitCostOf(reading),
-                              scoreInParallel(*reading.likelihood, *poses)});
+            scores.push_back({reading.cue, reading.share, reading.steers ? reading.traits->pull : 0.0F, reading.metres,
+                              misfitCostOf(reading), scoreInParallel(*reading.likelihood, *poses)});
         }
         return scores;
     };
@@ -58,7 +59,7 @@ void Hypothesis::weigh(const Readings& readings) {
     if (scores.empty()) return;
 
     const double gained = std::min(predicted - decoyEvidence(readings, scores), kMostPerReading) -
-                          misfitPenalty(readings, scores, travelled_ - std::exchange(weighedAfter_, travelled_));
+                          misfitPenalty(readings, scores, age_ - std::exchange(weighedAt_, age_));
     evidence_ = std::clamp(evidence_ + gained, 0.0, kMostEvidence);
     recentEvidence_ = std::clamp(recentEvidence_ + gained, -kMostPerReading, kMostRecentEvidence);
     state_ = filter_.moments();
@@ -70,6 +71,8 @@ double Hypothesis::misfitPenalty(const Readings& readings, const std::vector<Cue
     double stale = 0.0;
     for (const CueScores& cue : scores) {
         const double perMetre = filter_.expected(cue.logRatio) / cue.metres;
+        if (cue.misfitCost > 0.0F)
+            refutation_ = std::max(0.0, refutation_ - cue.share * std::max(perMetre * cue.metres, -kMostPerReading));
         cues_[cue.cue].misfit += std::min(1.0, cue.metres / 10.0) * (-perMetre - cues_[cue.cue].misfit);
     }
     for (const CueReading& reading : readings) {
@@ -92,7 +95,7 @@ double Hypothesis::decoyEvidence(const Readings& readings, const std::vector<Cue
     decoys.origin = centre.position();
     for (std::size_t i = 0; i < kDecoys; ++i) {
         const Vec2 place =
-            Pose2{centre.x, centre.y, random_.uniform(-kPi, kPi)} * Vec2(random_.uniform(15.0, 40.0), 0.0);
+            Pose2{centre.x, centre.y, random_.uniform(-kPi, kPi)} * Vec2(stride_ * random_.uniform(15.0, 40.0), 0.0);
         decoys.add({place.x(), place.y(), centre.yaw});
     }
     double sum = 0.0;
@@ -104,11 +107,13 @@ double Hypothesis::decoyEvidence(const Readings& readings, const std::vector<Cue
         double& smoothed = cues_[reading.cue].decoyLevel;
         smoothed += std::min(1.0, reading.metres / 10.0) * (std::max(level, -1.0 * reading.metres) - smoothed);
         // Where the map is blank, it is no merit of this place that others misfit.
-        std::vector<float> magnitudes = std::ranges::find(scores, reading.cue, &CueScores::cue)->logRatio;
-        for (float& value : magnitudes) value = std::min(1.0F, std::abs(value) / kFaintestScore);
-        const double mapped = filter_.expected(magnitudes);
-        sum +=
-            reading.share * (smoothed > 0.0 ? smoothed : mapped * std::max<double>(smoothed, -misfitCostOf(reading)));
+        double discount = smoothed;
+        if (smoothed <= 0.0) {
+            std::vector<float> mapped = std::ranges::find(scores, reading.cue, &CueScores::cue)->logRatio;
+            for (float& value : mapped) value = std::min(1.0F, std::abs(value) / kFaintestScore);
+            discount = filter_.expected(mapped) * std::max<double>(smoothed, -misfitCostOf(reading));
+        }
+        sum += reading.share * discount;
     }
     return sum;
 }

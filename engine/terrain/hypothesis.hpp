@@ -14,7 +14,8 @@ public:
     Hypothesis(const NavigationState& start, const Odometer& odometer, std::size_t particles, std::size_t cues,
                std::uint64_t seed);
 
-    void advance(const MotionModel& model);
+    /// All its distances are counted in strides of this many metres.
+    void advance(const MotionModel& model, int stride);
     void weigh(const Readings& readings);
     void resample(std::size_t particles, bool enhancedMotion);
 
@@ -25,10 +26,10 @@ public:
     double evidence() const { return evidence_; }
     /// Over the last few tens of metres.
     double recentEvidence() const { return recentEvidence_; }
-    double age() const { return travelled_ - bornAfter_; }
+    double age() const { return age_; }
     /// How far it trusted a cue's map at the last reading.
     double trustIn(std::size_t cue) const { return cues_[cue].trust; }
-    Match match() const { return {pose(), evidence_, recentEvidence_, age()}; }
+    Match match() const { return {pose(), evidence_, recentEvidence_, age(), refutation_}; }
     void setEvidence(double evidence) { evidence_ = evidence; }
 
 private:
@@ -47,11 +48,13 @@ private:
     NavigationState state_;
     std::vector<CueRecord> cues_;
     Random random_;
-    double bornAfter_;
-    double travelled_;
-    double weighedAfter_;
+    double travelled_;  // metres
+    double stride_ = 1.0;
+    double age_ = 0.0;
+    double weighedAt_ = 0.0;  // the age at the last reading
     double evidence_ = 0.0;
     double recentEvidence_ = 0.0;
+    double refutation_ = 0.0;
 };
 
 }  // namespace cairn

@@ -9,22 +9,23 @@ constexpr double kTrialMetres = 25.0;
 constexpr double kMostFromSearch = 8.0;
 constexpr double kHoldsUp = 2.0;  // recent evidence
 
-bool samePlace(const Pose2& first, const Pose2& second) {
-    return (first.position() - second.position()).norm() < 8.0 &&
-           std::abs(wrapAngle(first.yaw - second.yaw)) < radians(20.0);
-}
-
 }  // namespace
 
 void Recovery::step(const Readings& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
                     double resolution) {
+    stride_ = strideOf(resolution);
     for (Hypothesis& rival : rivals_) {
-        rival.advance(model);
+        rival.advance(model, stride_);
         rival.weigh(readings);
         rival.resample(rivalParticles_, false);
     }
     dropFailedRivals();
     sweep(model, area, focus, resolution);
+}
+
+bool Recovery::samePlace(const Pose2& first, const Pose2& second) const {
+    return (first.position() - second.position()).norm() < 8.0 * stride_ &&
+           std::abs(wrapAngle(first.yaw - second.yaw)) < radians(20.0);
 }
 
 void Recovery::stop() {
@@ -46,9 +47,9 @@ void Recovery::sweep(const MotionModel& model, const Bounds& area, const Vec2& f
     }
     const std::vector<SiteSearch::Candidate> found = search_.step(model.odometer());
     candidates_.insert(candidates_.end(), found.begin(), found.end());
-    if (!search_.sweeping() || travelled > admittedAfter_ + kTrialMetres) admitCandidates(model, resolution);
+    if (!search_.sweeping() || travelled > admittedAfter_ + stride_ * kTrialMetres) admitCandidates(model, resolution);
     // Where the maps do not fit at all, searching ever less often saves the processor.
-    if (!search_.sweeping()) nextSweep_ = travelled + kTrialMetres * std::clamp(0.2 * ++sweeps_, 0.6, 8.0);
+    if (!search_.sweeping()) nextSweep_ = travelled + stride_ * kTrialMetres * std::clamp(0.2 * ++sweeps_, 0.6, 8.0);
 }
 
 void Recovery::admitCandidates(const MotionModel& model, double resolution) {

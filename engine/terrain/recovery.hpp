@@ -21,7 +21,9 @@ public:
           random_(seed + 1) {}
 
     /// Call it with every observation's readings, whether searching or not.
-    void remember(const Readings& readings, const Odometer& odometer) { search_.remember(readings, odometer); }
+    void remember(const Readings& readings, const Odometer& odometer, int stride) {
+        search_.remember(readings, odometer, stride);
+    }
     void forget() { search_.forget(); }
 
     void step(const Readings& readings, const MotionModel& model, const Bounds& area, const Vec2& focus,
@@ -37,6 +39,7 @@ private:
     void sweep(const MotionModel& model, const Bounds& area, const Vec2& focus, double resolution);
     void admitCandidates(const MotionModel& model, double resolution);
     void dropFailedRivals();
+    bool samePlace(const Pose2& first, const Pose2& second) const;
 
     std::size_t cues_;
     std::size_t mostRivals_;
@@ -45,6 +48,7 @@ private:
     Random random_;
     std::vector<SiteSearch::Candidate> candidates_;
     std::vector<Hypothesis> rivals_;
+    int stride_ = 1;
     int sweeps_ = 0;
     double nextSweep_ = 0.0;  // metres of travel
     double admittedAfter_ = 0.0;

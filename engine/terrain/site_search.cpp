@@ -8,7 +8,6 @@
 namespace cairn {
 namespace {
 
-constexpr double kHistoryMetres = 60.0;
 constexpr double kCoarseMetres = 20.0;  // any further back, the lattice's error in yaw has moved the trail too far
 constexpr int kTileSteps = 64;
 constexpr int kYawSteps = 36;
@@ -16,7 +15,8 @@ constexpr std::size_t kTilesPerStep = 4;
 constexpr std::size_t kSurvivors = 192;
 constexpr std::size_t kChildren = 8;
 constexpr int kChancesToBeMapped = 3;
-constexpr float kWorstReading = -3.0F;  // so that one changed spot does not rule a place out
+constexpr float kWorstReading = -3.0F;       // so that one changed spot does not rule a place out
+constexpr float kWorstStaleReading = -0.3F;  // nor a map that is often out of date all over
 
 /// Poses of the present body, with the sum of their scores.
 struct Beam {
@@ -42,7 +42,8 @@ struct Beam {
         std::vector<float> logRatio(poses.size());
         reading.likelihood->screen(then.batch(), logRatio);
         scores.resize(poses.size());
-        lanes(scores) += reading.share * lanes(logRatio).max(kWorstReading);
+        lanes(scores) +=
+            reading.share * lanes(logRatio).max(reading.traits->misfitCost > 0.0F ? kWorstReading : kWorstStaleReading);
     }
 
     /// A score of exactly nothing means that the map has had no data there.
@@ -108,16 +109,22 @@ Beam childrenOf(const Beam& parents, double sigma, double yawSigma, Random& rand
 
 }  // namespace
 
-void SiteSearch::remember(const Readings& readings, const Odometer& odometer) {
+void SiteSearch::remember(const Readings& readings, const Odometer& odometer, int stride) {
+    stride_ = stride;
     for (CueReading reading : readings) {
         reading.fix.reset();
         if (reading.likelihood) history_.push_front({std::move(reading), odometer.T_local_body, odometer.travelled});
     }
-    while (!history_.empty() && history_.back().travelled < odometer.travelled - kHistoryMetres) history_.pop_back();
+    std::erase_if(history_, [&](const Memory& memory) {
+        return memory.travelled < odometer.travelled - memory.reading.traits->searchMetres;
+    });
 }
 
 bool SiteSearch::ready() const {
-    return !history_.empty() && history_.front().travelled - history_.back().travelled >= kCoarseMetres;
+    if (history_.empty()) return false;
+    const Memory& oldest = history_.back();
+    return history_.front().travelled - oldest.travelled >=
+           std::min(stride_ * kCoarseMetres, oldest.reading.traits->searchMetres / 2.0);
 }
 
 void SiteSearch::begin(const Bounds& area, const Vec2& focus, double resolution) {
@@ -161,7 +168,7 @@ std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, co
     // The readings that tell most come first, and cut deepest.
     std::vector<const Memory*> recent;
     for (const Memory& memory : history_)
-        if (memory.travelled >= odometer.travelled - kCoarseMetres) recent.push_back(&memory);
+        if (memory.travelled >= odometer.travelled - stride_ * kCoarseMetres) recent.push_back(&memory);
     std::ranges::stable_sort(recent, {}, [](const Memory* memory) { return memory->reading.traits->searchKeeps; });
 
     Beam beam = latticeOver(tile, spacing_);

@@ -19,7 +19,7 @@ public:
 
     explicit SiteSearch(std::uint64_t seed) : random_(seed) {}
 
-    void remember(const Readings& readings, const Odometer& odometer);
+    void remember(const Readings& readings, const Odometer& odometer, int stride);
     void forget() { history_.clear(); }
     /// Whether enough has been felt or seen to search by.
     bool ready() const;
@@ -42,6 +42,7 @@ private:
 
     std::deque<Memory> history_;  // newest first
     std::vector<Bounds> tiles_;   // the next is last
+    double stride_ = 1.0;
     double spacing_ = 2.0;
     Random random_;
 };

@@ -49,11 +49,11 @@ void TerrainFilter::predict(const Confirmation& state) {
     const bool stuck =
         favourite_ && !state.confirmed && favourite_->evidence() < 1.0 && favourite_->age() > kReseedMetres;
     if (ekf_ && (!favourite_ || stuck)) seedParticles(ekf_->navigation(), state);
-    if (favourite_) favourite_->advance(model_);
+    if (favourite_) favourite_->advance(model_, cues_.stride());
 }
 
 std::optional<PoseMeasurement> TerrainFilter::weigh(const Readings& readings, const Confirmation& state) {
-    recovery_.remember(readings, model_.odometer());
+    recovery_.remember(readings, model_.odometer(), cues_.stride());
     if (!favourite_) return std::nullopt;
     const PoseGaussian before = favourite_->pose();
     favourite_->weigh(readings);
@@ -111,7 +111,8 @@ std::vector<Pose2> TerrainFilter::sample(std::size_t count) const {
 void TerrainFilter::seedParticles(const NavigationState& from, const Confirmation& state) {
     favourite_.reset();
     const PoseGaussian pose = poseOf(from);
-    if (pose.radius95() < setup_.widestRadius && !state.fitsReversed)
+    // Spread any wider, particles are of no use, and only the search can help.
+    if (pose.radius95() < setup_.integrity.forStride(cues_.stride()).lostRadius && !state.fitsReversed)
         favourite_.emplace(from, model_.odometer(), particlesFor(pose), cues_.size(), random_.bits());
 }
 

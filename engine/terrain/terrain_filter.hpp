@@ -14,8 +14,8 @@ public:
     struct Setup {
         Bounds site;
         TerrainConfig config;
-        double widestRadius = 0.0;  // beyond it particles are of no use, and only the search can help
-        int fixedParticles = 0;     // 0: as many as the spread needs
+        IntegrityConfig integrity;
+        int fixedParticles = 0;  // 0: as many as the spread needs
         std::uint64_t seed = 1;
     };
 

@@ -36,10 +36,11 @@ std::vector<std::any> digestsOf(const Patch& patch, std::uint64_t draw) {
 class Replay : public LocalizerSink, public MeasurementSource {
 public:
     Replay(const std::optional<Site>& site, const Vehicle& vehicle, const std::filesystem::path& log,
-           const std::vector<std::string>& cues, const Progress& progress)
-        : antenna_(vehicle.gnss ? Vec3(vehicle.gnss->T_body_sensor.translation()) : Vec3::Zero()),
+           const std::vector<std::string>& cues, const Config& config, const Progress& progress)
+        : graph(vehicle, config.motion),
+          antenna_(vehicle.gnss ? Vec3(vehicle.gnss->T_body_sensor.translation()) : Vec3::Zero()),
           source_(openLog(log, vehicle, progress)),
-          localizer_(site, vehicle, {.start = std::nullopt, .cues = cues}, *this) {
+          localizer_(site, vehicle, {.start = std::nullopt, .cues = cues, .config = config}, *this) {
         drive = recordDrive(log.string(), *this, vehicle, progress);
     }
 
@@ -101,14 +102,14 @@ private:
 
 /// The ground checks GNSS where there is a map of it. If that leaves next to nothing, it is the map that lies astray.
 std::unique_ptr<Replay> replayWithGnss(const Site& site, const Vehicle& vehicle, const std::filesystem::path& log,
-                                       const Progress& progress) {
+                                       const Config& config, const Progress& progress) {
     if (!vehicle.gnss)
         throw Error(log.string(), "the vehicle has no GNSS to learn from",
                     "add gnss to the vehicle file, or give a track with --truth");
     if (!site.crs().onEarth())
         throw Error(site.path().string(), "GNSS means nothing in this site's CRS", "give a track with --truth");
     const auto replayWith = [&](const std::vector<std::string>& cues) {
-        auto replay = std::make_unique<Replay>(site, vehicle, log, cues, progress);
+        auto replay = std::make_unique<Replay>(site, vehicle, log, cues, config, progress);
         if (!replay->graph.nodes.empty()) addTrustedFixes(replay->graph, replay->fixes);
         return replay;
     };
@@ -124,10 +125,11 @@ std::unique_ptr<Replay> replayWithGnss(const Site& site, const Vehicle& vehicle,
 }
 
 std::unique_ptr<Replay> replayWithTruth(const Site& site, Vehicle vehicle, const std::filesystem::path& log,
-                                        const std::filesystem::path& truth, const Progress& progress) {
+                                        const std::filesystem::path& truth, const Config& config,
+                                        const Progress& progress) {
     const Track track = readTrack(truth, site.crs(), "", progress);
     vehicle.gnss.reset();
-    auto replay = std::make_unique<Replay>(std::nullopt, vehicle, log, std::vector<std::string>{}, progress);
+    auto replay = std::make_unique<Replay>(std::nullopt, vehicle, log, std::vector<std::string>{}, config, progress);
     for (const PoseGraph::Node& node : replay->graph.nodes) {
         const auto point = track.at(node.time);
         if (!point) continue;
@@ -172,13 +174,13 @@ Pose2 alignment(const PoseGraph& graph, std::span<const PoseGraph::GnssFactor> f
 std::vector<Pose2> firstGuess(const PoseGraph& graph) {
     constexpr double kStretch = 40.0;
     const auto& fixes = graph.gnssFactors;
-    const auto travelled = [&](const PoseGraph::GnssFactor& fix) { return graph.nodes[fix.node].travelled; };
+    const auto travelled = [&](const PoseGraph::GnssFactor& fix) { return graph.nodes[fix.node].odometer.travelled; };
     std::vector<Pose2> guess;
     Pose2 T_map_local;
     for (std::size_t i = 0; i < graph.nodes.size(); ++i) {
         if (i % 8 == 0) {
-            const double middle = travelled(
-                *std::ranges::lower_bound(fixes.begin(), fixes.end() - 1, graph.nodes[i].travelled, {}, travelled));
+            const double middle = travelled(*std::ranges::lower_bound(
+                fixes.begin(), fixes.end() - 1, graph.nodes[i].odometer.travelled, {}, travelled));
             T_map_local = alignment(graph, {std::ranges::lower_bound(fixes, middle - kStretch, {}, travelled),
                                             std::ranges::upper_bound(fixes, middle + kStretch, {}, travelled)});
         }
@@ -227,13 +229,13 @@ void addSightings(DrivenSurvey& survey, Replay& replay, const Bounds& site, cons
 }  // namespace
 
 void addDrive(DrivenSurvey& survey, const Site& site, Vehicle vehicle, const std::filesystem::path& log,
-              const std::optional<std::filesystem::path>& truth, const Progress& progress) {
+              const std::optional<std::filesystem::path>& truth, const Config& config, const Progress& progress) {
     vehicle = withMountsFromLog(std::move(vehicle), log, progress);
-    const auto replay =
-        truth ? replayWithTruth(site, vehicle, log, *truth, progress) : replayWithGnss(site, vehicle, log, progress);
+    const auto replay = truth ? replayWithTruth(site, vehicle, log, *truth, config, progress)
+                              : replayWithGnss(site, vehicle, log, config, progress);
     const PoseGraph& graph = replay->graph;
     survey.reports.push_back(
-        {.log = log, .length = graph.nodes.empty() ? 0.0 : graph.nodes.back().travelled, .path = {}});
+        {.log = log, .length = graph.nodes.empty() ? 0.0 : graph.nodes.back().odometer.travelled, .path = {}});
     if (!graph.gnssFactors.empty()) addSightings(survey, *replay, site.bounds(), progress);
     survey.reports.back().fixesUsed = static_cast<int>(graph.gnssFactors.size());
     survey.reports.back().fixesLeftOut = static_cast<int>(replay->fixes.size() - graph.gnssFactors.size());

@@ -2,6 +2,7 @@
 
 #include "engine/calibration/recorded_drive.hpp"
 #include "engine/cues/survey.hpp"
+#include "engine/localizer/config.hpp"
 #include "engine/training/train.hpp"
 
 namespace cairn {
@@ -14,6 +15,6 @@ struct DrivenSurvey : Survey {
 
 /// Replays a log, smooths its trusted GNSS (or `truth`) with its odometry, and adds the result.
 void addDrive(DrivenSurvey& survey, const Site& site, Vehicle vehicle, const std::filesystem::path& log,
-              const std::optional<std::filesystem::path>& truth, const Progress& progress);
+              const std::optional<std::filesystem::path>& truth, const Config& config, const Progress& progress);
 
 }  // namespace cairn

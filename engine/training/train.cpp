@@ -205,7 +205,7 @@ TrainReport train(const TrainOptions& options, const Progress& progress) {
     DrivenSurvey survey;
     for (std::size_t i = 0; i < options.logs.size(); ++i) {
         addDrive(survey, site, vehicle, options.logs[i],
-                 options.truths.empty() ? std::nullopt : std::optional(options.truths[i]), progress);
+                 options.truths.empty() ? std::nullopt : std::optional(options.truths[i]), options.config, progress);
     }
     TrainReport report;
     report.vehicle = vehicle.name;

@@ -8,6 +8,7 @@
 #include "engine/base/progress.hpp"
 #include "engine/cues/cue_trainer.hpp"
 #include "engine/geo/pose.hpp"
+#include "engine/localizer/config.hpp"
 
 namespace cairn {
 
@@ -35,6 +36,7 @@ struct TrainOptions {
     std::vector<std::string> parts = trainingParts();
     ChosenWords chosen;       // for the cues' own flags
     double maxOffset = 25.0;  // metres: the furthest that a layer may lie from GNSS
+    Config config;            // of the localiser that replays the drives
 
     bool wants(std::string_view part) const { return std::ranges::count(parts, part) > 0; }
 };

@@ -258,7 +258,7 @@ private Q_SLOTS:
         VERIFY_BELOW(
             (now.estimates().back().T_map_body.translation() - then.estimates().back().T_map_body.translation()).norm(),
             1.0);
-        QCOMPARE(std::ranges::count(now.events(), "command", &Event::kind), 1);
+        QCOMPARE(std::ranges::count(now.events(), EventKind::Command, &Event::kind), 1);
     }
 
     /// The expected values are what Foxglove's libraries read in the same bytes.

@@ -72,6 +72,29 @@ private Q_SLOTS:
         QVERIFY2(found.empty(), found.c_str());
     }
 
+    void theArchitectureShowsTheStepAsItIs() {
+        const std::string page = cairn::readFile(cairn::test::sourceFolder() / "docs/architecture.md");
+        const std::size_t begin = page.find("Localizer::StepResult Localizer::step(");
+        QVERIFY(begin != std::string::npos);
+        const std::string shown = page.substr(begin, page.find("```", begin) - begin);
+        QVERIFY(cairn::readFile(cairn::test::sourceFolder() / "engine/localizer/step.cpp").find(shown) !=
+                std::string::npos);
+    }
+
+    void integrityNeedsNoMapAndNoFilterAndOnlyTheLocaliserASink() {
+        const std::string found =
+            breaches("engine/integrity",
+                     [](const fs::path&, const fs::path& included) {
+                         const std::string folder = folderOf(included, 1);
+                         return folderOf(included, 0) == "engine" && folder != "base" && folder != "geo" &&
+                                folder != "integrity";
+                     }) +
+            breaches("engine/localizer", [](const fs::path& file, const fs::path& included) {
+                return included.stem() == "sink" && file.stem() != "localizer" && file.stem() != "smoother";
+            });
+        QVERIFY2(found.empty(), found.c_str());
+    }
+
     /// Two types of one name in the engine's one namespace would link without a word, and then misbehave.
     void noTwoHeadersDefineTheSameType() {
         const QRegularExpression definition(R"(^(?:class|struct|enum class) (\w+) (?:final )?[{:])",

@@ -74,14 +74,14 @@ inline Raster noiseRaster(int bands, double low, double high) {
     return raster;
 }
 
-inline const SlopeReading kSlopeReading{.before = {-1.0F, 0.1F},
-                                        .target = {0.02F, -0.01F},
-                                        .memory = {0.5F, 0.8F},
-                                        .precision = {4000.0F, 9000.0F},
-                                        .widening = 3000.0F,
-                                        .fading = 200.0F,
-                                        .logRatioAtZero = 1.5F,
-                                        .temper = 0.7F};
+inline const SlopeReading kSlopeReading{
+    .axes = {TiltTest{0.02F, 0.9F, 0.5F, 4000.0F, 1.0F}, TiltTest{-0.01F, 0.7F, 0.6F, 9000.0F, 0.5F}},
+    .now = {-0.3F, 0.05F},
+    .before = {-1.0F, 0.1F},
+    .heading = {0.96F, 0.28F},
+    .widening = 3000.0F,
+    .fading = 200.0F,
+    .temper = 0.7F};
 
 inline AppearanceReading randomAppearanceReading() {
     Random random(9);

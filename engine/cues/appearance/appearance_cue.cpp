@@ -9,8 +9,10 @@
 namespace cairn {
 namespace {
 
-/// Successive patches show much the same ground with the same faults, so each counts for this share of one alone.
-constexpr double kNewShare = 0.25;
+/// Successive patches show much the same ground with the same faults.
+constexpr CueSetting kNewShare{{"appearance.new_share", "", 0.01, 1.0,
+                                "What each patch counts for, against one that shares no ground with the last"},
+                               0.25};
 constexpr std::size_t kLeastCells = 30;
 constexpr int kDecoys = 192;
 constexpr double kDecoyReach = 40.0;
@@ -48,7 +50,8 @@ private:
 
 class AppearanceCue : public Cue {
 public:
-    AppearanceCue(const Site& site, AppearanceModel model) : model_(std::move(model)) {
+    AppearanceCue(const Site& site, AppearanceModel model, double newShare)
+        : model_(std::move(model)), newShare_(newShare) {
         const bool onImage =
             std::ranges::any_of(model_.pairs, [](const Histogram& pair) { return pair.prior != Feature::Height; });
         const auto layer = site.layer(onImage ? kImageLayer : kSurfaceLayer);
@@ -66,7 +69,7 @@ public:
         const std::vector<SeenCell> seen = seenCells(*observation.patch, AppearanceModel::kCellsScored, random_.bits());
         if (seen.size() < kLeastCells) return {};
         AppearanceReading reading(model_, seen);
-        reading.temper = static_cast<float>(kNewShare * model_.temper);
+        reading.temper = static_cast<float>(newShare_ * model_.temper);
         auto likelihood = std::make_shared<AppearanceLikelihood>(*codes_, std::move(reading));
         likelihood->discountSurroundings(belief.T_map_body.position(), random_);
         return {std::move(likelihood), std::nullopt};
@@ -74,6 +77,7 @@ public:
 
 private:
     AppearanceModel model_;
+    double newShare_;
     CueTraits traits_;
     std::shared_ptr<const Layer> codes_;
     Random random_{1};
@@ -81,12 +85,18 @@ private:
 
 }  // namespace
 
-CueOffer makeAppearanceCue(const Site& site, const Vehicle& vehicle) {
+std::vector<CueSetting> appearanceCueSettings() {
+    return {kNewShare};
+}
+
+CueOffer makeAppearanceCue(const Site& site, const Vehicle& vehicle, const CueConfig& config) {
     if (vehicle.lidars.empty()) return {nullptr, "the vehicle has no lidar"};
     const std::string name = learnedName(vehicle.name, "appearance.json");
     const auto stored = site.attachment(name);
     if (!stored) return {nullptr, "no appearance has been learned for this vehicle; run cairn train"};
-    return {std::make_unique<AppearanceCue>(site, AppearanceModel::parse(*stored, (site.path() / name).string())), {}};
+    return {std::make_unique<AppearanceCue>(site, AppearanceModel::parse(*stored, (site.path() / name).string()),
+                                            config.get<double>(kNewShare)),
+            {}};
 }
 
 }  // namespace cairn

@@ -16,7 +16,9 @@ constexpr ReliefSettings kCoarse{
     .reach = 18.0F, .spacing = 3.2F, .block = 12.0F, .clamp = 0.4F, .noise = 0.06F, .linksPerNat = 16.0F};
 constexpr int kSurfaceSteps = 8;     // to each side of the belief
 constexpr double kWidestFix = 40.0;  // 95 % radius of a belief that is still worth a fix
-constexpr float kWidestRegistration = 4.0F;
+constexpr CueSetting kRegister{{"cloud.register_within", "m", 0.0, 10.0,
+                                "The 95 % radius within which NDT and ICP add walls and trees to the match"},
+                               4.0};
 constexpr std::size_t kRegisteredPoints = 1000;
 constexpr double kLeastRegistrationScore = 0.3;
 constexpr double kRegistrationShare = 0.5;  // the relief has already used some of these points
@@ -76,13 +78,14 @@ Raster heightsSeen(const Patch& patch, const Pose2& T_map_body) {
 
 class CloudCue : public Cue {
 public:
-    explicit CloudCue(const Site& site) : ground_(site.layer(kGroundLayer)), matcher_(site) {}
+    CloudCue(const Site& site, double registerWithin)
+        : ground_(site.layer(kGroundLayer)), matcher_(site), registerWithin_(registerWithin) {}
 
     CueTraits traits() const override {
         return {.sense = Sense::Shape,
                 .layer = kGroundLayer,
                 .resolution = ground_->info().grid.cell,
-                .sigmaOfUnexplained = 0.65};
+                .sigmaOfUnexplained = 0.75};
     }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
@@ -95,7 +98,7 @@ public:
                         std::nullopt};
         const double radius = ellipse95(belief.covariance.topLeftCorner<2, 2>()).major;
         if (radius < kWidestFix) reading.fix = fixBy(*reading.likelihood, sharpness, *observation.patch, belief);
-        if (radius < kWidestRegistration) refine(reading, *observation.patch, belief, radius);
+        if (radius < registerWithin_) refine(reading, *observation.patch, belief, radius);
         return reading;
     }
 
@@ -141,14 +144,19 @@ private:
 
     std::shared_ptr<const Layer> ground_;
     VoxelMatcher matcher_;
+    double registerWithin_;
 };
 
 }  // namespace
 
-CueOffer makeCloudCue(const Site& site, const Vehicle& vehicle) {
+std::vector<CueSetting> cloudCueSettings() {
+    return {kRegister};
+}
+
+CueOffer makeCloudCue(const Site& site, const Vehicle& vehicle, const CueConfig& config) {
     if (!site.layer(kGroundLayer)) return {nullptr, "the site has no elevation"};
     if (vehicle.lidars.empty()) return {nullptr, "the vehicle has no lidar"};
-    return {std::make_unique<CloudCue>(site), {}};
+    return {std::make_unique<CloudCue>(site, config.get<double>(kRegister)), {}};
 }
 
 }  // namespace cairn

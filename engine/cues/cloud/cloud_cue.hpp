@@ -5,6 +5,7 @@
 namespace cairn {
 
 /// The shape of the ground and of what stands on it against the site's heights and voxels.
-CueOffer makeCloudCue(const Site& site, const Vehicle& vehicle);
+CueOffer makeCloudCue(const Site& site, const Vehicle& vehicle, const CueConfig& config = {});
+std::vector<CueSetting> cloudCueSettings();
 
 }  // namespace cairn

@@ -26,19 +26,15 @@ public:
     void score(const PoseBatch& poses, std::span<float> logRatio) const override {
         onRaster_->score(poses, logRatio);
         const ContactModel& model = bound_.model;
-        const double freedom = ContactModel::kDegreesOfFreedom;
-        const Mat2 memory =
-            bound_.residualMemory * Eigen::Rotation2Dd(bound_.before.T_level_body.yaw).toRotationMatrix();
+        const Eigen::Rotation2Dd turn(bound_.before.T_level_body.yaw - bound_.now.T_level_body.yaw);
         for (std::size_t i = 0; i < poses.size(); ++i) {
             const std::optional<Stance> now = stanceOnCloud(*cloud_, bound_.wheels, poses.pose(i), bound_.now);
             const std::optional<Stance> before =
                 now ? stanceOnCloud(*cloud_, bound_.wheels, poses.pose(i), bound_.before) : now;
             if (!before) continue;
-            const Vec2 innovation = model.measured.cast<double>() - gradeOf(now->roll, now->pitch) +
-                                    memory * gradeOf(before->roll, before->pitch);
-            const double misfit = std::log1p(innovation.squaredNorm() / (freedom * model.variance));
-            logRatio[i] =
-                static_cast<float>(bound_.tempering * (model.logRatioAtZero - (freedom / 2.0 + 1.0) * misfit));
+            logRatio[i] = static_cast<float>(bound_.tempering) *
+                          model.logRatio(model.predicted(gradeOf(now->roll, now->pitch),
+                                                         turn * gradeOf(before->roll, before->pitch)));
         }
     }
 

@@ -30,7 +30,6 @@ struct CloudContactModel {
     WheelGeometry wheels;
     AttitudeSample now;
     AttitudeSample before;
-    double residualMemory = 0.0;
     double tempering = 1.0;
 };
 

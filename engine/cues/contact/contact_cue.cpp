@@ -1,153 +1,133 @@
 #include "engine/cues/contact/contact_cue.hpp"
 
-#include "engine/base/statistics.hpp"
 #include "engine/cues/common_traits.hpp"
 #include "engine/cues/contact/cloud_contact.hpp"
 #include "engine/cues/contact/contact_kernel.hpp"
 #include "engine/cues/contact/wheel_fit.hpp"
+#include "engine/cues/tilt_sampler.hpp"
 
 namespace cairn {
 namespace {
 
-constexpr double kResidualMemory = 0.65;  // how much of a misfit is still there a metre on
-constexpr double kFreedom = ContactModel::kDegreesOfFreedom;
-constexpr double kWorstOverNoMap = 1.5;
-constexpr double kLeastSigma = radians(0.35);
-constexpr double kTempering = 0.6;  // for the correlation that one step of memory leaves
+constexpr double kTempering = 0.6;
 
-/// A running estimate of the scale of a two-dimensional Student's t.
-class Spread {
-public:
-    Spread(double sigma, double samples) : variance_(square(sigma)), rate_(1.0 / samples) {}
-
-    double variance() const { return std::max(variance_, square(kLeastSigma)); }
-    double logDensity(const Vec2& value) const {
-        return -std::log(variance()) -
-               (kFreedom / 2.0 + 1.0) * std::log1p(value.squaredNorm() / (kFreedom * variance()));
-    }
-    void limit(double variance) { variance_ = std::min(variance_, variance); }
-    void learn(const Vec2& value) {
-        const double weight = (kFreedom + 2.0) / (kFreedom + value.squaredNorm() / variance());
-        variance_ += rate_ * (weight * value.squaredNorm() / 2.0 - variance_);
-    }
-
-private:
-    double variance_;
-    double rate_;
-};
+constexpr CueSetting kMisfit{
+    {"contact.misfit", "deg", 0.05, 20.0, "How far roll and pitch differ from the map's, until that is learned"}, 0.9};
+/// A cloud predicts the stones under the wheels only from within a few voxels of the truth. Further off it misleads.
+constexpr CueSetting kFastSve{{"contact.fast_sve_within", "m", 0.0, ContactCloudWindow::kReach,
+                               "The 95 % radius within which the wheels rest on a dense cloud, not on the raster"},
+                              0.3};
 
 class ContactLikelihood : public Likelihood {
 public:
-    ContactLikelihood(const Layer& ground, const ContactModel& model) : ground_(ground), model_(model) {
+    ContactLikelihood(const Layer& ground, const ContactModel& model, double temper)
+        : ground_(ground), model_(model), temper_(static_cast<float>(temper)) {
         for (const Eigen::Vector2f& contact : model.contacts) reach_ = std::max<double>(reach_, contact.norm());
     }
 
     void score(const PoseBatch& poses, std::span<float> logRatio) const override {
         const Raster window = ground_.read(poses.bounds.grown(reach_ + 2.0 * ground_.info().grid.cell));
         scoreContact(model_, MapWindow(window, 0, poses.origin), poses, logRatio);
-        for (float& value : logRatio) value *= static_cast<float>(kTempering);
+        for (float& value : logRatio) value *= temper_;
     }
 
 private:
     const Layer& ground_;
     ContactModel model_;
+    float temper_;
     double reach_ = 0.0;
 };
 
 class ContactCue : public Cue {
 public:
-    ContactCue(const Site& site, const WheelGeometry& wheels)
-        : ground_(site.layer(kGroundLayer)), wheels_(wheels), cloudWindow_(site, wheels) {}
+    ContactCue(const Site& site, const WheelGeometry& wheels, const CueConfig& config)
+        : ground_(site.layer(kGroundLayer)),
+          wheels_(wheels),
+          sampler_(tiltStrideOf(cell(), wheels)),
+          axes_{TiltModel(priorOf(config)), TiltModel(priorOf(config))},
+          cloudWindow_(site, wheels),
+          cloudWithin_(config.get<double>(kFastSve)) {}
 
-    CueTraits traits() const override { return attitudeTraits(kGroundLayer, ground_->info().grid.cell); }
+    CueTraits traits() const override { return attitudeTraits(kGroundLayer, cell(), sampler_.stride()); }
 
     Reading observe(const Observation& observation, const Belief& belief) override {
-        if (observation.trail.size() < 2) return {};
-        const AttitudeSample& before = observation.trail[1];
-        const Mat2 turn = Eigen::Rotation2Dd(before.T_level_body.yaw).toRotationMatrix();
-        const Vec2 grade = gradeOf(observation.trail[0].roll, observation.trail[0].pitch) - mountGrade_;
-        const Vec2 gradeBefore = turn * (gradeOf(before.roll, before.pitch) - mountGrade_);
+        const std::optional<TiltPair> pair = sampler_.add(observation);
+        if (!pair) return {};
+        pair_ = *pair;
+        steps_ =
+            stepsOf(pair_, gradeOf(pair_.now.roll, pair_.now.pitch), gradeOf(pair_.before.roll, pair_.before.pitch));
+        const std::optional<TiltTest> ahead = axes_[0].observe(steps_[0]);
+        const std::optional<TiltTest> left = axes_[1].observe(steps_[1]);
+        if (!ahead || !left) return {};
 
-        // With no map, the best guess of the grade is a share of the last one.
-        const Vec2 surprise = grade - std::clamp(lagProduct_ / lagSquare_, 0.0, 1.0) * gradeBefore;
-        // At the right place a map is hardly worse than none, so smooth ground narrows what it may leave unexplained.
-        misfit_.limit(kWorstOverNoMap * terrain_.variance());
-        ContactModel model = bind(before.T_level_body, grade - kResidualMemory * gradeBefore);
-        model.logRatioAtZero = static_cast<float>(misfit_.logDensity(Vec2::Zero()) - terrain_.logDensity(surprise));
-
-        terrain_.learn(surprise);
-        lagProduct_ += 0.02 * (grade.dot(gradeBefore) - lagProduct_);
-        lagSquare_ += 0.02 * (gradeBefore.squaredNorm() + square(kLeastSigma) - lagSquare_);
-        const bool near = ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < ContactCloudWindow::kReach;
+        const ContactModel model = bind({*ahead, *left});
+        const bool near = ellipse95(belief.covariance.topLeftCorner<2, 2>()).major < cloudWithin_;
         cloud_ = near ? cloudWindow_.around(belief.T_map_body.position()) : nullptr;
-        learnMisfit(belief, grade, gradeBefore, observation.trail);
-        const auto onRaster = std::make_shared<ContactLikelihood>(*ground_, model);
+        const double temper = temperAt(sampler_.stride(), kTempering);
+        const auto onRaster = std::make_shared<ContactLikelihood>(*ground_, model, temper);
         if (!cloud_) return {onRaster, std::nullopt};
-        return {cloudContactLikelihood(
-                    cloud_, {model, wheels_, observation.trail[0], before, kResidualMemory, kTempering}, onRaster),
+        return {cloudContactLikelihood(cloud_, {model, wheels_, pair_.now, pair_.before, temper}, onRaster),
                 std::nullopt};
     }
 
-private:
-    ContactModel bind(const Pose2& T_level_before, const Vec2& measured) const {
-        ContactModel model;
-        const std::array<Vec2, 4> contacts = contactPoints(wheels_);
-        const Eigen::Rotation2Dd turn(T_level_before.yaw);
-        for (std::size_t i = 0; i < contacts.size(); ++i) {
-            const Vec2 gain = (4.0 * contacts[i]).cwiseInverse();
-            model.contacts[i] = contacts[i].cast<float>();
-            model.gains[i] = gain.cast<float>();
-            model.contacts[i + 4] = (T_level_before * contacts[i]).cast<float>();
-            model.gains[i + 4] = (-kResidualMemory * (turn * gain)).cast<float>();
-        }
-        model.measured = measured.cast<float>();
-        model.variance = static_cast<float>(misfit_.variance());
-        return model;
+    void learn(const Pose2& T_map_body) override {
+        const double reach = pair_.before.T_level_body.position().norm() + wheels_.base + wheels_.track + 2.0 * cell();
+        const Raster window = ground_->read(Bounds::around(T_map_body.position(), reach));
+        const auto mapped = [&](const AttitudeSample& sample) {
+            Stance stance = fitWheels(window, wheels_, T_map_body * sample.T_level_body);
+            if (cloud_) stance = stanceOnCloud(*cloud_, wheels_, T_map_body, sample).value_or(stance);
+            return gradeOf(stance.roll, stance.pitch);
+        };
+        const std::array<TiltStep, 2> map = stepsOf(pair_, mapped(pair_.now), mapped(pair_.before));
+        if (!std::isfinite(map[0].now + map[0].before)) return;
+        for (std::size_t axis = 0; axis < axes_.size(); ++axis)
+            axes_.at(axis).learn(steps_.at(axis), map.at(axis).now, map.at(axis).before, 1.0);
     }
 
-    /// How rough the ground is beyond what the map holds, and how the IMU is tilted on its mount.
-    void learnMisfit(const Belief& belief, const Vec2& grade, const Vec2& gradeBefore,
-                     std::span<const AttitudeSample> trail) {
-        const Pose2& T_level_before = trail[1].T_level_body;
-        const double cell = ground_->info().grid.cell;
-        if (ellipse95(belief.covariance.topLeftCorner<2, 2>()).major > 4.0 + cell) return;
-        const double reach = T_level_before.position().norm() + wheels_.base + wheels_.track + 2.0 * cell;
-        const Raster window = ground_->read(Bounds::around(belief.T_map_body.position(), reach));
-        Stance now = fitWheels(window, wheels_, belief.T_map_body);
-        Stance before = fitWheels(window, wheels_, belief.T_map_body * T_level_before);
-        if (cloud_) {
-            now = stanceOnCloud(*cloud_, wheels_, belief.T_map_body, trail[0]).value_or(now);
-            before = stanceOnCloud(*cloud_, wheels_, belief.T_map_body, trail[1]).value_or(before);
-        }
-        const Vec2 residual = grade - gradeOf(now.roll, now.pitch);
-        const Vec2 residualBefore =
-            gradeBefore - Eigen::Rotation2Dd(T_level_before.yaw) * gradeOf(before.roll, before.pitch);
-        if (!(residual + residualBefore).allFinite()) return;
+    void forget() override { std::ranges::for_each(axes_, &TiltModel::forget); }
 
-        misfit_.learn(residual - kResidualMemory * residualBefore);
-        if (!belief.confirmed) return;
-        mountSamples_ = std::min(mountSamples_ + 1.0, 300.0);
-        mountGrade_ += residual.cwiseMax(-0.05).cwiseMin(0.05) / mountSamples_;
+private:
+    double cell() const { return ground_->info().grid.cell; }
+
+    TiltPrior priorOf(const CueConfig& config) const {
+        return {.sigma = radians(config.get<double>(kMisfit)), .mapNoise = slopeNoiseOf(cell())};
+    }
+
+    ContactModel bind(const std::array<TiltTest, 2>& tests) const {
+        ContactModel model{.contacts = {}, .gains = {}, .axes = tests};
+        const std::array<Vec2, 4> contacts = contactPoints(wheels_);
+        const Eigen::Rotation2Dd turn(pair_.before.T_level_body.yaw - pair_.now.T_level_body.yaw);
+        for (std::size_t i = 0; i < contacts.size(); ++i) {
+            const Vec2 gain = (4.0 * contacts[i]).cwiseInverse();
+            model.contacts[i] = (pair_.now.T_level_body * contacts[i]).cast<float>();
+            model.gains[i] = model.predicted(gain, Vec2::Zero());
+            model.contacts[i + 4] = (pair_.before.T_level_body * contacts[i]).cast<float>();
+            model.gains[i + 4] = model.predicted(Vec2::Zero(), turn * gain);
+        }
+        return model;
     }
 
     std::shared_ptr<const Layer> ground_;
     WheelGeometry wheels_;
+    TiltSampler sampler_;
+    std::array<TiltModel, 2> axes_;
     ContactCloudWindow cloudWindow_;
-    std::shared_ptr<const ContactCloud> cloud_;
-    Spread misfit_{radians(1.0), 40.0};
-    Spread terrain_{radians(1.2), 8.0};
-    double lagProduct_ = 0.9 * square(0.03);
-    double lagSquare_ = square(0.03);
-    Vec2 mountGrade_ = Vec2::Zero();
-    double mountSamples_ = 20.0;
+    double cloudWithin_;
+    std::shared_ptr<const ContactCloud> cloud_;  // these three are of the last reading
+    TiltPair pair_;
+    std::array<TiltStep, 2> steps_;
 };
 
 }  // namespace
 
-CueOffer makeContactCue(const Site& site, const Vehicle& vehicle) {
+std::vector<CueSetting> contactCueSettings() {
+    return {kMisfit, kFastSve};
+}
+
+CueOffer makeContactCue(const Site& site, const Vehicle& vehicle, const CueConfig& config) {
     if (!site.layer(kGroundLayer)) return {nullptr, "the site has no elevation"};
     if (vehicle.imus.empty()) return {nullptr, "the vehicle has no IMU"};
-    return {std::make_unique<ContactCue>(site, vehicle.wheels), {}};
+    return {std::make_unique<ContactCue>(site, vehicle.wheels, config), {}};
 }
 
 }  // namespace cairn

@@ -15,21 +15,23 @@ namespace cairn::HWY_NAMESPACE {
 void scoreContactLanes(const ContactModel& model, const MapWindow& ground, const PoseBatch& poses,
                        std::span<float> logRatio) {
     const FloatTag d;
-    const float freedom = ContactModel::kDegreesOfFreedom;
+    const float freedom = TiltTest::kFreedom;
+    const auto& [along, across] = model.axes;
     for (std::size_t first = 0; first < poses.size(); first += hn::Lanes(d)) {
         const PoseLanes lanes = loadPoses(ground, poses, first);
         const Floats datum = sampleMap(ground, lanes, model.contacts[0].x(), model.contacts[0].y());
-        Floats ahead = all(model.measured.x());
-        Floats left = all(model.measured.y());
+        Floats ahead = all(along.target);
+        Floats left = all(across.target);
         for (std::size_t i = 1; i < model.contacts.size(); ++i) {
             const Floats rise = hn::Sub(sampleMap(ground, lanes, model.contacts[i].x(), model.contacts[i].y()), datum);
             ahead = hn::NegMulAdd(all(model.gains[i].x()), rise, ahead);
             left = hn::NegMulAdd(all(model.gains[i].y()), rise, left);
         }
-        const Floats squared = hn::MulAdd(ahead, ahead, hn::Mul(left, left));
-        const Floats misfit = hn::Log(d, hn::MulAdd(squared, all(1.0F / (freedom * model.variance)), all(1.0F)));
-        const Floats score = hn::NegMulAdd(all(freedom / 2.0F + 1.0F), misfit, all(model.logRatioAtZero));
-        storeTo(hn::IfThenZeroElse(hn::IsNaN(squared), score), logRatio, first);
+        const Floats misfit = hn::Mul(hn::MulAdd(hn::Mul(ahead, ahead), all(along.precision / freedom), all(1.0F)),
+                                      hn::MulAdd(hn::Mul(left, left), all(across.precision / freedom), all(1.0F)));
+        const Floats score = hn::NegMulAdd(all((freedom + 1.0F) / 2.0F), hn::Log(d, misfit),
+                                           all(along.logRatioAtZero + across.logRatioAtZero));
+        storeTo(hn::IfThenZeroElse(hn::IsNaN(misfit), score), logRatio, first);
     }
 }
 
@@ -48,15 +50,13 @@ void scoreContact(const ContactModel& model, const MapWindow& ground, const Pose
 
 void scoreContactScalar(const ContactModel& model, const MapWindow& ground, const PoseBatch& poses,
                         std::span<float> logRatio) {
-    const float freedom = ContactModel::kDegreesOfFreedom;
     for (std::size_t pose = 0; pose < poses.size(); ++pose) {
         const float datum = ground.sample(poses, pose, model.contacts[0].x(), model.contacts[0].y());
-        Eigen::Vector2f innovation = model.measured;
+        Eigen::Vector2f predicted = Eigen::Vector2f::Zero();
         for (std::size_t i = 1; i < model.contacts.size(); ++i)
-            innovation -=
+            predicted +=
                 model.gains[i] * (ground.sample(poses, pose, model.contacts[i].x(), model.contacts[i].y()) - datum);
-        const float misfit = std::log(1.0F + innovation.squaredNorm() / (freedom * model.variance));
-        logRatio[pose] = std::isnan(misfit) ? 0.0F : model.logRatioAtZero - (freedom / 2.0F + 1.0F) * misfit;
+        logRatio[pose] = predicted.allFinite() ? model.logRatio(predicted) : 0.0F;
     }
 }
 

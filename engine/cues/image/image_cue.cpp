@@ -18,7 +18,7 @@ constexpr int kLargestSearch = 47;
 constexpr double kYawStep = radians(2.0);
 constexpr int kMostYawSteps = 7;
 constexpr float kTempering = 0.4F;  // successive patches share most of their cells
-constexpr float kWeakest = 0.2F;
+constexpr CueSetting kWeakest{{"image.least_correlation", "", 0.0, 0.9, "A weaker match is refused"}, 0.2};
 constexpr double kIndependentResiduals = 250.0;  // that one patch adds to the last
 constexpr double kWidestSharpened = 6.0;         // 95 % radius of the belief
 constexpr float kScreenSigma = 0.2F;             // of the correlation of a thinned template at wrong places
@@ -195,8 +195,9 @@ std::optional<Summit> summitOf(const Volume& volume) {
 
 class ImageCue : public Cue {
 public:
-    explicit ImageCue(const std::shared_ptr<const Layer>& image)
-        : detail_(image->info().grid.cell),
+    ImageCue(const std::shared_ptr<const Layer>& image, double weakest)
+        : weakest_(weakest),
+          detail_(image->info().grid.cell),
           traits_(imageryTraits(image->info(), std::max(detail_, 0.5))),
           hasNir_(image->info().bandNamed("nir")) {
         const double cell = std::clamp(std::floor(detail_ / 2.0), 1.0, 4.0);
@@ -251,7 +252,7 @@ private:
     }
 
     /// Turns the volume's correlations into log ratios, and finds their peak.
-    static CueFix judge(Volume& volume, const Calibration& calibration) {
+    CueFix judge(Volume& volume, const Calibration& calibration) const {
         Raster& surface = volume.surface;
         const auto best = static_cast<std::size_t>(std::ranges::max_element(surface.values) - surface.values.begin());
         const int band = static_cast<int>(best / surface.grid.size());
@@ -268,7 +269,7 @@ private:
         fix.score = std::max(0.0F, score);
         fix.runnerUp = std::max(0.0F, std::tanh(calibration.sigma * (peak.runnerUp / (kTempering * calibration.signal) +
                                                                      calibration.signal / 2.0F)));
-        if (score < kWeakest)
+        if (score < weakest_)
             fix.refusal = Refusal::WeakCorrelation;
         else if (fix.runnerUp > 0.9 * fix.score)
             fix.refusal = Refusal::Ambiguous;
@@ -277,7 +278,7 @@ private:
         fix.surface = thumbnailOf(surface, band, true);
         // A refused peak attracts no particles, though the surface still rules places out.
         if (!fix.accepted())
-            for (float& value : surface.values) value = std::min(value, score < kWeakest ? 0.0F : peak.runnerUp);
+            for (float& value : surface.values) value = std::min(value, score < weakest_ ? 0.0F : peak.runnerUp);
         return fix;
     }
 
@@ -293,6 +294,7 @@ private:
         fix.prior = thumbnailOf(channel.prior->read(seen.grid));
     }
 
+    double weakest_;
     double detail_;
     CueTraits traits_;
     bool hasNir_;
@@ -301,11 +303,15 @@ private:
 
 }  // namespace
 
-CueOffer makeImageCue(const Site& site, const Vehicle& vehicle) {
+std::vector<CueSetting> imageCueSettings() {
+    return {kWeakest};
+}
+
+CueOffer makeImageCue(const Site& site, const Vehicle& vehicle, const CueConfig& config) {
     const std::shared_ptr<const Layer> image = site.layer(kImageLayer);
     if (!image) return {nullptr, "the site has no imagery"};
     if (vehicle.lidars.empty()) return {nullptr, "the vehicle has no lidar"};
-    return {std::make_unique<ImageCue>(image), {}};
+    return {std::make_unique<ImageCue>(image, config.get<double>(kWeakest)), {}};
 }
 
 }  // namespace cairn

@@ -5,6 +5,7 @@
 namespace cairn {
 
 /// The coloured patch against the site's imagery.
-CueOffer makeImageCue(const Site& site, const Vehicle& vehicle);
+CueOffer makeImageCue(const Site& site, const Vehicle& vehicle, const CueConfig& config = {});
+std::vector<CueSetting> imageCueSettings();
 
 }  // namespace cairn

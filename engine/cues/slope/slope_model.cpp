@@ -60,6 +60,38 @@ Raster slopeBands(const Layer& ground, const Grid& grid, double baseline) {
     return slopes;
 }
 
+/// Along one direction, over the cells that have data. Gaps stay gaps.
+void blurBand(Raster& raster, int band, const std::vector<float>& weights, bool alongRows) {
+    const std::span values = raster.band(band);
+    const std::vector<float> sharp(values.begin(), values.end());
+    const Grid& grid = raster.grid;
+    const int reach = static_cast<int>(weights.size() / 2);
+    for (int row = 0; row < grid.rows; ++row) {
+        for (int column = 0; column < grid.columns; ++column) {
+            if (std::isnan(sharp[grid.index(column, row)])) continue;
+            const int at = alongRows ? column : row;
+            const int last = std::min(at + reach, (alongRows ? grid.columns : grid.rows) - 1);
+            float sum = 0.0F;
+            float weight = 0.0F;
+            for (int other = std::max(0, at - reach); other <= last; ++other) {
+                const float value = sharp[alongRows ? grid.index(other, row) : grid.index(column, other)];
+                if (std::isnan(value)) continue;
+                const int tap = other - at + reach;
+                sum += weights[static_cast<std::size_t>(tap)] * value;
+                weight += weights[static_cast<std::size_t>(tap)];
+            }
+            values[grid.index(column, row)] = sum / weight;
+        }
+    }
+}
+
+SlopeMisfit misfitFrom(const nlohmann::json& json) {
+    const SlopeMisfit misfit{json.at("sigma"), json.at("metres"), wholeNumber<int>(json.at("blur"))};
+    if (!(misfit.sigma > 0.0 && misfit.metres > 0.0) || misfit.blur < 0 || misfit.blur >= std::ssize(kSlopeBlurs))
+        refuseJson("the misfit is impossible");
+    return misfit;
+}
+
 }  // namespace
 
 Vec2 slopeUnder(double roll, double pitch) {
@@ -71,10 +103,13 @@ Vec2 SlopeModel::felt(const AttitudeSample& sample) const {
 }
 
 std::string SlopeModel::serialise() const {
-    return nlohmann::json{{"version", kFormatVersion},    {"offset", {offset.x(), offset.y()}},
-                          {"lean", {lean.x(), lean.y()}}, {"noise_sigma", noiseSigma},
-                          {"usual_sigma", usualSigma},    {"on_dem", onDem}}
-        .dump(1);
+    nlohmann::json json{{"version", kFormatVersion},    {"offset", {offset.x(), offset.y()}},
+                        {"lean", {lean.x(), lean.y()}}, {"noise_sigma", noiseSigma},
+                        {"usual_sigma", usualSigma},    {"on_dem", onDem}};
+    if (misfit)
+        for (const SlopeMisfit& axis : *misfit)
+            json["misfit"].push_back({{"sigma", axis.sigma}, {"metres", axis.metres}, {"blur", axis.blur}});
+    return json.dump(1);
 }
 
 SlopeModel SlopeModel::parse(const std::string& json, const std::string& source) {
@@ -86,8 +121,11 @@ SlopeModel SlopeModel::parse(const std::string& json, const std::string& source)
         const auto pair = [&](const char* key) {
             return Vec2(stored.at(key).at(0).get<double>(), stored.at(key).at(1).get<double>());
         };
-        const SlopeModel model{pair("offset"), pair("lean"), stored.at("noise_sigma").get<double>(),
-                               stored.at("usual_sigma").get<double>(), stored.at("on_dem").get<bool>()};
+        SlopeModel model{pair("offset"), pair("lean"), stored.at("noise_sigma").get<double>(),
+                         stored.at("usual_sigma").get<double>(), stored.at("on_dem").get<bool>()};
+        model.learned = true;
+        if (stored.contains("misfit"))
+            model.misfit = {misfitFrom(stored.at("misfit").at(0)), misfitFrom(stored.at("misfit").at(1))};
         if (model.noiseSigma > 0.0 && model.usualSigma > 0.0 && model.offset.norm() < 1.0 && model.lean.norm() < 1.0)
             return model;
     } catch (const nlohmann::json::exception&) {
@@ -106,6 +144,31 @@ std::shared_ptr<const Layer> slopesOfGround(std::shared_ptr<const Layer> ground,
     info.bands = kSlopeBands;
     return deriveLayer(std::move(info), [ground = std::move(ground), baseline](const Grid& grid) {
         return slopeBands(*ground, grid, baseline);
+    });
+}
+
+std::shared_ptr<const Layer> blurredSlopes(std::shared_ptr<const Layer> slopes, double cells) {
+    if (cells <= 0.0) return slopes;
+    const auto reach = static_cast<int>(std::ceil(2.0 * cells));
+    std::vector<float> weights;
+    for (int tap = -reach; tap <= reach; ++tap)
+        weights.push_back(static_cast<float>(std::exp(-0.5 * tap * tap / (cells * cells))));
+    const LayerInfo info = slopes->info();
+    return deriveLayer(info, [slopes = std::move(slopes), weights, reach](const Grid& tile) {
+        Raster wider = slopes->read(tile.bounds().grown(reach * tile.cell));
+        for (int band = 0; band < wider.bands; ++band) {
+            // The sigma tells how well the layer is known, and the steepness serves only where there is no vector.
+            if (band == kSlopeSigmaBand || (band == kSteepnessBand && wider.bands > kSlopeNorthBand)) continue;
+            for (const bool alongRows : {true, false}) blurBand(wider, band, weights, alongRows);
+        }
+        Raster blurred(tile, wider.bands);
+        const Eigen::Vector2i corner = (wider.grid.pixelOf(tile.centreOf(0, 0)).array() + 0.5).floor().cast<int>();
+        for (int band = 0; band < blurred.bands; ++band)
+            for (int row = 0; row < tile.rows; ++row)
+                for (int column = 0; column < tile.columns; ++column)
+                    if (wider.grid.contains(corner.x() + column, corner.y() + row))
+                        blurred.at(column, row, band) = wider.at(corner.x() + column, corner.y() + row, band);
+        return blurred;
     });
 }
 

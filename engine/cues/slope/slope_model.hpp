@@ -1,6 +1,8 @@
 #pragma once
 
+#include <array>
 #include <memory>
+#include <optional>
 #include <string>
 
 #include "engine/observe/observation.hpp"
@@ -17,6 +19,16 @@ enum SlopeBand { kSteepnessBand, kSlopeSigmaBand, kSlopeEastBand, kSlopeNorthBan
 /// The slope, ahead and to the left, of the plane that the body stands on.
 Vec2 slopeUnder(double roll, double pitch);
 
+/// A slope layer is read as it is, or blurred by this many cells: often its finest detail is noise.
+inline constexpr std::array kSlopeBlurs = {0.0, 1.0, 2.0};
+
+/// How the slope that a survey felt along one axis differed from the layer.
+struct SlopeMisfit {
+    double sigma = 0.0;
+    double metres = 0.0;  // over which its correlation falls to 1/e
+    int blur = 0;         // the index of that which fitted best
+};
+
 /// How a vehicle's attitude differs from a slope layer.
 struct SlopeModel {
     Vec2 offset = Vec2::Zero();  // ahead and left: what the IMU reads on level ground
@@ -24,6 +36,8 @@ struct SlopeModel {
     double noiseSigma = radians(0.9);
     double usualSigma = radians(0.3);  // the layer's own, away from any drive
     bool onDem = true;                 // else the layer knows nothing where its sigma is the usual one
+    std::optional<std::array<SlopeMisfit, 2>> misfit = {};  // ahead and left
+    bool learned = false;                                   // else all this is assumed
 
     /// The slope of the ground, ahead and to the left.
     Vec2 felt(const AttitudeSample& sample) const;
@@ -34,6 +48,9 @@ struct SlopeModel {
 
 /// The slopes that a vehicle of this size feels on the ground, worked out as they are read.
 std::shared_ptr<const Layer> slopesOfGround(std::shared_ptr<const Layer> ground, const WheelGeometry& wheels);
+
+/// The same slopes under a Gaussian blur with a sigma of `cells`.
+std::shared_ptr<const Layer> blurredSlopes(std::shared_ptr<const Layer> slopes, double cells);
 
 struct SlopeMap {
     std::shared_ptr<const Layer> layer;

@@ -14,6 +14,11 @@ std::string describe(const char* form, const SlopeScore& s) {
         degrees(s.rmse), degrees(s.rmseWithoutMap), 100.0 * s.coverage95, s.information);
 }
 
+std::string describe(const char* axis, const SlopeMisfit& m) {
+    return fmt::format("  {:5} misfits by {:.2f} deg, alike over {:.1f} m, with the map blurred by {} cells\n", axis,
+                       degrees(m.sigma), m.metres, kSlopeBlurs.at(static_cast<std::size_t>(m.blur)));
+}
+
 std::string describe(const SlopeReport& r) {
     const char* source = r.source == SlopeSource::Drives ? "the drives"
                          : r.source == SlopeSource::Dem  ? "the DEM"
@@ -27,7 +32,8 @@ std::string describe(const SlopeReport& r) {
             fmt::format("  {:22}{:10.1f}{:12.2f}{:11.2f}{:16.0f}{}\n", nameOf(kernel.kind), kernel.length,
                         degrees(kernel.signalSigma), degrees(kernel.noiseSigma), likelihood, chosen ? "  chosen" : "");
     }
-    return text + describe("vector", r.vector) + describe("total", r.total) +
+    return text + describe("vector", r.vector) + describe("total", r.total) + describe("pitch", r.misfit[0]) +
+           describe("roll", r.misfit[1]) +
            fmt::format(
                "  on level ground the IMU reads roll {:+.2f}, pitch {:+.2f} deg; the body leans {:+.2f}, {:+.2f} deg "
                "per m/s^2\n",
@@ -46,10 +52,17 @@ Json toJson(const SlopeScore& s) {
             {"information", s.information}};
 }
 
+Json toJson(const SlopeMisfit& m) {
+    return {{"sigma_deg", degrees(m.sigma)},
+            {"metres", m.metres},
+            {"blur_cells", kSlopeBlurs.at(static_cast<std::size_t>(m.blur))}};
+}
+
 Json toJson(const SlopeReport& r) {
     Json json = {{"layer", r.layer}, {"source", nameOf(r.source)}, {"form", nameOf(r.form)}, {"points", r.points}};
     if (r.points == 0) return json;
     json["held_out"] = {{"vector", toJson(r.vector)}, {"total", toJson(r.total)}};
+    json["misfit"] = {{"pitch", toJson(r.misfit[0])}, {"roll", toJson(r.misfit[1])}};
     json["mount_offset_deg"] = inDegrees(r.mountOffset);
     json["lean_deg"] = inDegrees(r.leanPerAcceleration);
     for (const auto& [kernel, likelihood, chosen] : r.kernels) {

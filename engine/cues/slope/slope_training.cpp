@@ -86,8 +86,48 @@ GpData mergedByCell(const GpData& data) {
     return merged;
 }
 
+/// `errors` are east and north, one row for each of `rows`, which index the points.
+std::array<SlopeMisfit, 2> misfitOf(const std::vector<SurveyPoint>& points, const std::vector<int>& rows,
+                                    const Eigen::MatrixXd& errors) {
+    Eigen::Array2d squares = Eigen::Array2d::Constant(square(radians(0.1)));
+    Eigen::Array2d products = Eigen::Array2d::Zero();
+    double pairs = 1.0;
+    for (std::size_t i = 1; i < rows.size(); ++i) {
+        const Eigen::Rotation2Dd toBody(-points[static_cast<std::size_t>(rows[i])].T_map_body.yaw);
+        const Eigen::Array2d now = toBody * Vec2(errors.row(static_cast<Eigen::Index>(i)));
+        const Eigen::Array2d before = toBody * Vec2(errors.row(static_cast<Eigen::Index>(i - 1)));
+        if (rows[i] != rows[i - 1] + 1 || !(now + before).allFinite()) continue;
+        squares += (now.square() + before.square()) / 2.0;
+        products += now * before;
+        ++pairs;
+    }
+    const Eigen::Array2d sigma = (squares / pairs).sqrt().max(radians(0.1));
+    const Eigen::Array2d metres = -Observation::kSpacing / (products / squares).max(0.1).min(0.99).log();
+    return {SlopeMisfit{sigma.x(), metres.x()}, SlopeMisfit{sigma.y(), metres.y()}};
+}
+
+/// On each axis, at the blur that leaves the least surprise from one point to the next.
+std::array<SlopeMisfit, 2> misfitOfDem(const std::vector<SurveyPoint>& points, const std::shared_ptr<const Layer>& dem,
+                                       const SlopeModel& model) {
+    const auto surprise = [](const SlopeMisfit& misfit) {
+        return square(misfit.sigma) * -std::expm1(-2.0 * Observation::kSpacing / misfit.metres);
+    };
+    std::vector<int> rows(points.size());
+    std::iota(rows.begin(), rows.end(), 0);
+    std::array<SlopeMisfit, 2> best;
+    for (std::size_t blur = 0; blur < kSlopeBlurs.size(); ++blur) {
+        const Readings readings(points, blurredSlopes(dem, kSlopeBlurs.at(blur)).get(), model, SlopeForm::Vector);
+        const std::array<SlopeMisfit, 2> found = misfitOf(points, rows, readings.residuals.values);
+        for (std::size_t axis = 0; axis < best.size(); ++axis)
+            if (blur == 0 || surprise(found.at(axis)) < surprise(best.at(axis)))
+                best.at(axis) = {found.at(axis).sigma, found.at(axis).metres, static_cast<int>(blur)};
+    }
+    return best;
+}
+
 /// Predicts short stretches from the rest, or with `learns` off from the DEM alone.
-SlopeScore scoreHeldOut(const Readings& readings, const Kernel& kernel, bool learns, std::vector<Vec2>* steepness) {
+SlopeScore scoreHeldOut(const std::vector<SurveyPoint>& points, const Readings& readings, const Kernel& kernel,
+                        bool learns, std::vector<Vec2>* steepness) {
     constexpr std::size_t kMostHeldOut = 2000;
     std::vector<int> kept;
     std::vector<int> held;
@@ -105,6 +145,7 @@ SlopeScore scoreHeldOut(const Readings& readings, const Kernel& kernel, bool lea
     SlopeScore score;
     score.rmse = std::sqrt(errors.square().mean());
     score.rmseWithoutMap = std::sqrt((felt.rowwise() - readings.felt.colwise().mean()).array().square().mean() + 1e-12);
+    if (errors.cols() == 2) score.misfit = misfitOf(points, held, errors.matrix());
     score.coverage95 = (squared < square(1.96)).cast<double>().mean();
     score.information = 0.5 * static_cast<double>(felt.cols()) *
                         (1.0 + 2.0 * std::log(score.rmseWithoutMap) - squared.mean() - variance.log().mean());
@@ -225,9 +266,9 @@ LearnedSlopes learnSlopes(const std::vector<SurveyPoint>& allPoints, std::shared
     progress.step("fitting the slope map", 0.7);
     const bool learns = settings.source != SlopeSource::Dem;
     const SlopeScore score = (total ? report.total : report.vector) =
-        scoreHeldOut(used, kernel, learns, &report.heldOut);
+        scoreHeldOut(points, used, kernel, learns, &report.heldOut);
     (total ? report.vector : report.total) =
-        scoreHeldOut(other, fitKernel(kernel.kind, other.residuals).kernel, learns, nullptr);
+        scoreHeldOut(points, other, fitKernel(kernel.kind, other.residuals).kernel, learns, nullptr);
     report.points = static_cast<int>(points.size());
     report.mountOffset = {model.offset.y(), -model.offset.x()};
     report.leanPerAcceleration = {model.lean.y(), -model.lean.x()};
@@ -235,6 +276,7 @@ LearnedSlopes learnSlopes(const std::vector<SurveyPoint>& allPoints, std::shared
     // Another drive differs by more than the kernel's noise, which takes the IMU's slow errors for terrain.
     model.noiseSigma = std::max({kernel.noiseSigma, 0.8 * score.rmse, radians(0.1)});
     model.onDem = dem != nullptr;
+    model.misfit = report.misfit = learns ? report.vector.misfit : misfitOfDem(points, baker.dem, model);
     if (learns) {
         model.usualSigma = std::hypot(kernel.signalSigma, used.demSigma.mean());
         baker.gp = std::make_shared<TiledGp>(kernel, mergedByCell(used.residuals));

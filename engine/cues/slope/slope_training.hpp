@@ -34,7 +34,8 @@ struct SlopeScore {
     double rmse = 0.0;
     double rmseWithoutMap = 0.0;  // of predicting the mean
     double coverage95 = 0.0;
-    double information = 0.0;  // nats per sample that the map adds to knowing nothing
+    double information = 0.0;           // nats per sample that the map adds to knowing nothing
+    std::array<SlopeMisfit, 2> misfit;  // ahead and left; of the vector form only
 };
 
 struct SlopeReport {
@@ -48,6 +49,7 @@ struct SlopeReport {
     Vec2 mountOffset = Vec2::Zero();          // roll and pitch that the IMU reads on level ground
     Vec2 leanPerAcceleration = Vec2::Zero();  // roll per m/s^2 to the left, pitch per m/s^2 ahead
     std::vector<Vec2> heldOut;                // total slope: measured, predicted
+    std::array<SlopeMisfit, 2> misfit;        // ahead and left, as stored
 };
 
 /// A slope map before it is baked: the DEM's slopes or a constant, plus a Gaussian process on what drives felt beyond.

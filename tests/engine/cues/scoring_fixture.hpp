@@ -56,7 +56,8 @@ struct ScoringFixture {
     }
 
     static ContactModel contact() {
-        ContactModel model{{}, {}, {0.02F, -0.05F}, 4e-4F, 1.5F};
+        ContactModel model{
+            {}, {}, {TiltTest{0.02F, 1.0F, 0.6F, 2500.0F, 1.0F}, TiltTest{-0.05F, 1.0F, 0.6F, 1500.0F, 0.5F}}};
         for (std::size_t i = 0; i < model.contacts.size(); ++i) {
             const Eigen::Vector2f corner(i % 2 == 0 ? 0.5F : -0.5F, i % 4 < 2 ? 0.6F : -0.6F);
             model.contacts[i] = corner - Eigen::Vector2f(i < 4 ? 0.0F : 1.0F, 0.0F);

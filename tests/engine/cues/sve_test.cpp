@@ -121,7 +121,10 @@ private Q_SLOTS:
             const Site site = siteWith(stoneAt({6.5, 6.6}, voxel), voxel, scratch / "site");
             const CueOffer offer = makeContactCue(site, vehicle);
             std::array<float, 2> scores{};
-            offer.cue->observe(observation, {truth}).likelihood->score(poses.batch(), scores);
+            Reading reading;
+            for (int metre = 0; metre < 10; ++metre)
+                reading = offer.cue->observe(observation, {truth, 1e-3 * Mat3::Identity()});
+            reading.likelihood->score(poses.batch(), scores);
             QVERIFY(voxel == 0.1 ? scores[0] > scores[1] + 1.5F : scores[0] == scores[1]);
         }
     }

@@ -57,9 +57,17 @@ private:
     float inside_;
 };
 
+/// Likes places the better, the further east they lie.
+class Eastwards : public Likelihood {
+public:
+    void score(const PoseBatch& poses, std::span<float> logRatio) const override {
+        for (std::size_t i = 0; i < poses.size(); ++i) logRatio[i] = 8.0F + static_cast<float>(poses.pose(i).x);
+    }
+};
+
 double evidenceInClearing(float score) {
     Hypothesis hypothesis(kModel.prior({{}, Vec3(1.0, 1.0, 0.01).asDiagonal()}), {}, 500, 1, 5);
-    const CueTraits traits = attitudeTraits(kGroundLayer, 1.0);
+    const CueTraits traits = attitudeTraits(kGroundLayer, 1.0, 1);
     Readings readings(1);
     readings[0].traits = &traits;
     readings[0].likelihood = std::make_shared<Clearing>(score);
@@ -150,6 +158,36 @@ private Q_SLOTS:
         VERIFY_BELOW(evidence, -2.0);
         VERIFY_BELOW(filter.trustIn(0), 0.01);
         VERIFY_NEAR(filter.moments().mean.x(), 1000.0, 0.05);
+    }
+
+    void aFixThatTheGateRefusesMovesNoParticle() {
+        const CueBank cues(std::nullopt, {}, std::nullopt, {});
+        const CueTraits traits;
+        for (const double fixEast : {1.0, 12.0}) {
+            Hypothesis hypothesis(kModel.prior({{}, Vec3(1.0, 1.0, 0.01).asDiagonal()}), {}, 5000, cues.size(), 5);
+            hypothesis.advance(kModel, 1);
+            const double before = hypothesis.pose().pose.x;
+            Readings readings(1);
+            readings[0].traits = &traits;
+            readings[0].likelihood = std::make_shared<Eastwards>();
+            readings[0].fix.emplace().T_map_body.x = fixEast;
+            CueReview(cues).gate(readings, hypothesis.state(), true, 0);
+            hypothesis.weigh(readings);
+            QCOMPARE(readings[0].fix->accepted(), fixEast < 5.0);
+            VERIFY_NEAR(hypothesis.pose().pose.x - before, fixEast < 5.0 ? 1.0 : 0.0, fixEast < 5.0 ? 0.2 : 1e-4);
+        }
+    }
+
+    void theEnhancedMotionModelBringsWeakParticlesToStrongOnes() {
+        ParticleFilter filter = particlesAbout(2.0);
+        filter.weigh({scoresOf(filter, [](const Pose2& pose) { return 30.0 - square(pose.x - 1002.0); })});
+        const auto farBehind = [&] {
+            return std::ranges::count_if(filter.poses(false).x, [](float east) { return east < -2.0F; });
+        };
+        VERIFY_BELOW(2500.0, static_cast<double>(farBehind()));
+        filter.rescueWeakParticles();
+        VERIFY_BELOW(static_cast<double>(farBehind()), 200.0);
+        VERIFY_NEAR(filter.moments().mean.x(), 1001.8, 0.2);
     }
 
     void aBlankInTheMapGainsNothingFromTheMisfitAroundIt() {

@@ -159,9 +159,56 @@ private Q_SLOTS:
         const test::Recording recording = replay(*site_, settings, log_);
         QCOMPARE(figuresOf(recording, 0.0).tracking, 0.0);
         VERIFY_BELOW(0.9, figuresOf(recording, 0.0).coverage);
-        for (const Estimate& estimate : recording.estimates)
-            QVERIFY(!estimate.reason.empty() &&
-                    estimate.protectionRadius > ellipse95(estimate.covariance.topLeftCorner<2, 2>()).major);
+        for (const Estimate& estimate : recording.estimates) {
+            QCOMPARE(estimate.reason, "no terrain cue is in use");
+            VERIFY_BELOW(
+                (estimate.T_map_body.translation() - drive_->truthAt(estimate.time).translation()).head<2>().norm(),
+                estimate.protectionRadius);
+        }
+    }
+
+    void aCueLearnsOnlyFromAConfirmedPlaceAndForgetsWhenThePoseIsSetAnew_data() {
+        QTest::addColumn<QString>("cue");
+        for (const char* cue : {"slope", "contact"}) QTest::newRow(cue) << cue;
+    }
+
+    void aCueLearnsOnlyFromAConfirmedPlaceAndForgetsWhenThePoseIsSetAnew() {
+        struct Observations : LocalizerSink {
+            std::vector<Observation> all;
+            void onObservation(const Observation& observation) override { all.push_back(observation); }
+        } seen;
+        Localizer reckoner(std::nullopt, drive_->vehicle(), {}, seen);
+        for (const Measurement& measurement : std::span(log_).first(log_.size() / 4)) reckoner.add(measurement);
+
+        // The last reading at the true place, after a drive that was believed to lie this far from it.
+        const auto lastScore = [&](double astray, bool confirmed, bool setAnew) {
+            CueBank cues(site_, drive_->vehicle(), Cues{QTest::currentDataTag()}, {});
+            PoseSet truth;
+            Readings readings;
+            for (const Observation& observation : seen.all) {
+                const Pose2 pose = planar(drive_->truthAt(observation.time));
+                NavigationState belief;
+                belief.mean.head<3>() << pose.x + astray, pose.y, pose.yaw;
+                if (setAnew && &observation == &seen.all.back()) cues.forget();
+                readings = cues.read(observation, belief);
+                if (confirmed) cues.learn(readings, belief);
+                truth = {.origin = pose.position(), .x = {}, .y = {}, .cosYaw = {}, .sinYaw = {}};
+                truth.add(pose);
+            }
+            return scoreInParallel(*readings.at(0).likelihood, truth).at(0);
+        };
+        QCOMPARE(lastScore(9.0, false, false), lastScore(0.0, false, false));
+        QVERIFY(lastScore(9.0, true, false) != lastScore(0.0, false, false));
+        QCOMPARE(lastScore(9.0, true, true), lastScore(0.0, false, false));
+    }
+
+    void theEnhancedMotionModelIsUsedUnlessConfigSaysNot() {
+        LocalizerSettings settings = clicked();
+        const std::span half = std::span(log_).first(log_.size() / 2);
+        const test::Recording with = replay(*site_, settings, half);
+        settings.config.terrain.enhancedMotion = false;
+        QVERIFY(with.lastPlace() != replay(*site_, settings, half).lastPlace());
+        VERIFY_BELOW(0.9, figuresOf(with, 30.0).coverage);
     }
 
     void aWrongClickIsNoticedAndMended() {
@@ -200,7 +247,7 @@ private Q_SLOTS:
     void aMapOfOtherGroundIsNeverTracked() {
         const Figures figures = figuresOf(
             replay(alteredSite([&](const auto&, const Vec2& at) { return mirrored(at); }), clicked(), log_), 0.0);
-        QCOMPARE(figures.misled, 0.0);
+        QCOMPARE(figures.tracking, 0.0);
         VERIFY_BELOW(0.9, figures.coverage);
     }
 
@@ -296,11 +343,15 @@ private Q_SLOTS:
     }
 
     void aFreshMatchStillCoversThePlaceThatWasReckoned() {
-        const std::vector<Estimate> estimates =
-            replay(*site_, clicked({6.0, 0.0}), std::span(log_).first(log_.size() / 3)).estimates;
+        LocalizerSettings settings = clicked({6.0, 0.0});
+        const std::span start = std::span(log_).first(log_.size() / 3);
+        const std::vector<Estimate> estimates = replay(*site_, settings, start).estimates;
         const auto first = std::ranges::find(estimates, Status::Tracking, &Estimate::status);
         QVERIFY(first != estimates.end());
-        const Vec2 leap = (first->T_map_body.translation() - std::prev(first)->T_map_body.translation()).head<2>();
+        settings.cues = Cues{};
+        const Estimate reckoned =
+            replay(*site_, settings, start).estimates.at(static_cast<std::size_t>(first - estimates.begin()));
+        const Vec2 leap = (first->T_map_body.translation() - reckoned.T_map_body.translation()).head<2>();
         VERIFY_BELOW(4.0, leap.norm());
         VERIFY_BELOW(leap.dot(first->covariance.topLeftCorner<2, 2>().inverse() * leap), kChiSquare95);
         VERIFY_BELOW(ellipse95(estimates.back().covariance.topLeftCorner<2, 2>()).major, leap.norm());

@@ -34,6 +34,7 @@ struct Winding {
     /// `evidence` is called at each metre. The filter is taken to be 2 m off.
     std::vector<Estimate> smooth(const std::function<void(Smoother&, std::size_t)>& evidence) const {
         Vehicle vehicle;
+        vehicle.imus.emplace_back();
         vehicle.gnss.emplace().T_body_sensor.translation() = kAntenna;
         Smoother smoother(vehicle);
         for (std::size_t i = 0; i < truth.size(); ++i) {
@@ -95,7 +96,7 @@ private Q_SLOTS:
     }
 
     void theCovarianceIsThatOfAllFactorsTogether() {
-        PoseGraph graph;
+        PoseGraph graph({}, {});
         for (std::size_t i = 0; i < 4; ++i) {
             graph.add({.time = static_cast<Time>(i) * 5 * kSecond});
             graph.poseFactors.push_back({i, {}, Vec3(1.0, 0.25, 1.0).asDiagonal()});
