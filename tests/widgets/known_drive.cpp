@@ -76,7 +76,7 @@ void KnownDrive::writeRun(const std::filesystem::path& folder) const {
         if (withReference) writer.onReference({estimate.time, spatial(truthAt(tenth / 10.0)), usualError, usualError});
         if (tenth % 5 == 0) writer.onParticles(cloudAbout(estimate, particles));
         if (tenth % 50 == 0 && tenth > 0) writer.onFix(fixAt(estimate, tenth != 450));
-        if (tenth == 400) writer.onEvent({estimate.time, Severity::Warning, "status", "coasting: no match"});
+        if (tenth == 400) writer.onEvent({estimate.time, Severity::Warning, EventKind::Status, "coasting: no match"});
         // A vehicle flushes as it goes, which is what confines damage to a stretch of the run.
         if (tenth % 100 == 99) writer.flush();
     }
