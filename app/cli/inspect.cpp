@@ -65,6 +65,7 @@ public:
 
     void run(const Progress& progress) override {
         requireReadable(path_);
+        sourceFlags_.applyToNetwork();
         const std::optional<MapFileKind> kind = isRecording(path_) ? std::nullopt : mapFileKind(path_);
         if (!at_.empty() && kind != MapFileKind::Raster)
             throw UsageError("--at", path_.string() + " is no raster", "for a site, use 'cairn map sample'");
@@ -82,8 +83,10 @@ private:
         if (!at_.empty()) json["values"] = rawValuesAt(source.front(), {at_[0], at_[1]});
         if (json_) return printJson(json);
         for (const auto& [name, value] : json.items())
-            if (name != "questions" && name != "crs_wkt") fmt::print("{:16}{}\n", name, shown(value));
+            if (name != "questions" && name != "warnings" && name != "crs_wkt")
+                fmt::print("{:16}{}\n", name, shown(value));
         for (const Question& question : info.questions) printQuestion(question, info.crs.has_value());
+        for (const std::string& warning : info.warnings) fmt::print("Warning: {}\n", warning);
     }
 
     std::filesystem::path path_;

@@ -38,6 +38,7 @@ public:
         if (std::ranges::count(std::array{typed, points_.has_value(), reference_.has_value(), undo_}, true) != 1)
             throw UsageError("map align", "it takes one way to align",
                              "give --offset or --raise, --control-points, --to or --undo");
+        sourceFlags_.applyToNetwork();
         const Site site = Site::open(path_);
         layers_ = layersMovingWith(site, automatic_.layer);
         if (alone_) layers_.resize(1);

@@ -24,6 +24,8 @@ public:
         flags.option("--cloud-voxel", options_.cloudVoxel,
                      "Metres between the stored cloud's points; Fast-SVE needs half a wheel's radius or less");
         flags.option("--vertical-datum", options_.verticalDatum, "The datum of heights whose files declare none");
+        flags.flag("--level-seams", options_.levelSeams,
+                   "Raise each file of heights to meet the finest without a step");
         sourceFlags_.declare(flags);
         flags.flag("--dry-run", dryRun_, "Check the sources and print the size, but build nothing");
         flags.option("-o,--output", options_.output, "The site folder to make or replace; required unless --dry-run");
@@ -32,6 +34,7 @@ public:
     void run(const Progress& progress) override {
         if (options_.output.empty() && !dryRun_)
             throw UsageError("--output", "is required", "name the site, as in -o farm.cairn");
+        sourceFlags_.applyToNetwork();
         add(images_, SourceRole::Image);
         add(dems_, SourceRole::Dem);
         add(dsms_, SourceRole::Dsm);

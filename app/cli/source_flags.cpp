@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/geo/network.hpp"
+
 namespace cairn::cli {
 namespace {
 
@@ -29,8 +31,14 @@ void SourceFlags::declare(Flags& flags) {
     flags.option("--source-crs", crs_, "[FILE=]CRS of files that declare none");
     flags.flag("--override-crs", overrideCrs_, "Take --source-crs over what the files declare");
     flags.option("--bands", bands_, "[FILE=]An image's bands, such as blue,green,red,nir; also grey, alpha, skip");
-    flags.option("--height-unit", heightUnit_, "[FILE=]Unit of heights: m, cm, mm, ft or us-ft");
+    flags.option("--height-unit", heightUnit_,
+                 "[FILE=]Unit of heights: m, dm, cm, mm, ft, us-ft, terrain-rgb or terrarium");
     flags.option("--nodata", noData_, "[FILE=]Value of cells without data, or none");
+    flags.flag("--allow-network", allowNetwork_, "Follow the addresses that a file such as a VRT points to");
+}
+
+void SourceFlags::applyToNetwork() const {
+    if (allowNetwork_) allowNetwork();
 }
 
 void SourceFlags::applyTo(std::vector<SourceFile>& sources) const {

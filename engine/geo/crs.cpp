@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "engine/base/error.hpp"
+#include "engine/geo/datum.hpp"
 #include "engine/geo/gdal_support.hpp"
 
 namespace cairn {
@@ -56,6 +57,17 @@ std::string equivalentCode(const OGRSpatialReference& reference) {
     return code;
 }
 
+using Way = std::unique_ptr<OGRCoordinateTransformation>;
+
+/// Null where PROJ cannot follow the pipeline, as for want of its grid.
+Way wayAlong(const std::string& pipeline, bool backwards, Vec2 probe) {
+    OGRCoordinateTransformationOptions options;
+    if (pipeline.empty() || !options.SetCoordinateOperation(pipeline.c_str(), backwards)) return nullptr;
+    Way way(OGRCreateCoordinateTransformation(nullptr, nullptr, options));
+    const bool works = way && way->Transform(1, &probe.x(), &probe.y()) != 0 && probe.allFinite();
+    return works ? std::move(way) : nullptr;
+}
+
 }  // namespace
 
 struct Crs::State {
@@ -68,7 +80,17 @@ struct Crs::State {
     OGRSpatialReference reference;
     std::string name;
     /// By the target's WKT; null where it is the same CRS.
-    std::map<std::string, std::unique_ptr<OGRCoordinateTransformation>> ways;
+    std::map<std::string, Way> ways;
+
+    /// The ways of a DatumTie; where they cannot be followed, `correction` makes PROJ's own choice agree with them.
+    Way fromEarth;
+    Way toEarth;
+    Vec2 correction = Vec2::Zero();
+
+    void follow(OGRCoordinateTransformation& way, Vec2& place) {
+        const std::scoped_lock lock(mutex);
+        if (way.Transform(1, &place.x(), &place.y()) == 0) place = {kNaN, kNaN};
+    }
 };
 
 Crs::Crs(std::shared_ptr<State> state) : state_(std::move(state)) {}
@@ -78,7 +100,8 @@ Crs Crs::fromUserInput(const std::string& text) {
     auto state = std::make_shared<State>();
     OGRSpatialReference& reference = state->reference;
     const std::string subject = text.size() > 200 ? fmt::format("{:.60}...", text) : text;
-    if (reference.SetFromUserInput(definitionOf(text).c_str(),
+    const std::string definition = definitionOf(text);
+    if (reference.SetFromUserInput(DatumTie::removedFrom(definition).c_str(),
                                    OGRSpatialReference::SET_FROM_USER_INPUT_LIMITATIONS_get()) != OGRERR_NONE)
         throw Error(subject, "is neither a known CRS nor a file", kHowToNameACrs);
     if (reference.IsCompound() || reference.GetAxesCount() == 3) reference.DemoteTo2D(nullptr);
@@ -96,7 +119,18 @@ Crs Crs::fromUserInput(const std::string& text) {
     state->onEarth = radius > 6.35e6 && radius < 6.40e6;
     state->geographic = reference.IsGeographic() != 0;
     state->metresPerUnit = state->geographic ? radius * reference.GetAngularUnits() : reference.GetLinearUnits();
-    return Crs(std::move(state));
+    const Crs crs(state);
+    const std::optional<DatumTie> tie = DatumTie::in(definition);
+    if (!tie || !state->onEarth) return crs;
+
+    state->wkt = tie->addedTo(state->wkt);
+    const LatLon& anchor = tie->anchorOnEarth;
+    state->toEarth = wayAlong(tie->shift.pipeline, true, tie->anchor);
+    if (state->toEarth)
+        state->fromEarth = wayAlong(tie->shift.pipeline, false, {anchor.longitude, anchor.latitude});
+    else
+        state->correction = tie->anchor - crs.fromLatLon(anchor).value_or(tie->anchor);
+    return crs;
 }
 
 Crs Crs::utmAt(const LatLon& place) {
@@ -168,14 +202,20 @@ void Crs::transform(std::span<Vec2> places, const Crs& target) const {
 std::optional<Vec2> Crs::fromLatLon(const LatLon& place) const {
     Vec2 at(place.longitude, place.latitude);
     if (!onEarth() || !at.allFinite()) return std::nullopt;
-    wgs84().transform({&at, 1}, *this);
-    return at.allFinite() ? std::optional(at) : std::nullopt;
+    if (state_->fromEarth)
+        state_->follow(*state_->fromEarth, at);
+    else
+        wgs84().transform({&at, 1}, *this);
+    return at.allFinite() ? std::optional<Vec2>(at + state_->correction) : std::nullopt;
 }
 
 std::optional<LatLon> Crs::toLatLon(const Vec2& place) const {
     if (!onEarth() || !place.allFinite()) return std::nullopt;
-    Vec2 at = place;
-    transform({&at, 1}, wgs84());
+    Vec2 at = place - state_->correction;
+    if (state_->toEarth)
+        state_->follow(*state_->toEarth, at);
+    else
+        transform({&at, 1}, wgs84());
     return at.allFinite() ? std::optional(LatLon{at.y(), at.x()}) : std::nullopt;
 }
 

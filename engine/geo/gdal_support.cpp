@@ -10,6 +10,8 @@
 
 #include "engine/base/files.hpp"
 #include "engine/geo/checked_output.hpp"
+#include "engine/geo/network.hpp"
+#include "engine/geo/virtual_file.hpp"
 
 namespace cairn {
 namespace {
@@ -54,6 +56,8 @@ void prepareGdal() {
         GDALSetCacheMax64(kGdalCacheBytes);
         GDALAllRegister();
         CheckedOutput::install();
+        VirtualFile::install();
+        closeNetwork();
     });
 }
 
@@ -71,7 +75,10 @@ void DatasetCloser::operator()(void* dataset) const {
 Dataset tryOpenRaster(const fs::path& path) {
     prepareGdal();
     CPLErrorReset();
-    return Dataset(GDALOpenEx(path.c_str(), GDAL_OF_RASTER | GDAL_OF_READONLY, nullptr, nullptr, nullptr));
+    forgetRefusedAddress();
+    Dataset dataset(GDALOpenEx(path.c_str(), GDAL_OF_RASTER | GDAL_OF_READONLY, nullptr, nullptr, nullptr));
+    requireNoAddressIn(path);
+    return dataset;
 }
 
 std::string declaredWkt(const Dataset& dataset, const fs::path& path) {

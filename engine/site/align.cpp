@@ -20,6 +20,11 @@ std::string nameOf(FitModel model) {
     return model == FitModel::Similarity ? "similarity" : "affine";
 }
 
+bool isSwitchedOff(std::string_view cell) {
+    const std::string word = lowerCase(cell);
+    return parseNumber(word) == 0.0 || word == "false" || word == "no" || word == "n" || word == "off";
+}
+
 /// `spread` is the mean of from * from', and `joint` that of to * from', both about their centres.
 Mat2 linearPart(FitModel model, const Mat2& spread, const Mat2& joint) {
     if (model == FitModel::Translation) return Mat2::Identity();
@@ -107,13 +112,20 @@ std::vector<ControlPoint> readControlPoints(const fs::path& path) {
     if (table.header().empty() && table.width() != columns.size())
         throw Error(path.string(), fmt::format("has {} columns and no header", table.width()), remedy);
 
+    const std::optional<std::size_t> enabled = table.find({"enable", "enabled", "use", "used", "active", "on"});
     std::vector<ControlPoint> points;
+    bool someAreOff = false;
     while (table.next()) {
+        if (enabled && isSwitchedOff(table.text(*enabled))) {
+            someAreOff = true;
+            continue;
+        }
         points.push_back({{table.number(columns[0]), table.number(columns[1])},
                           {table.number(columns[2]), table.number(columns[3])}});
         if (!(points.back().from + points.back().to).allFinite())
             throw Error(table.where(), "a number is missing", remedy);
     }
+    if (points.empty() && someAreOff) throw Error(path.string(), "all its points are switched off", "enable some");
     if (points.empty()) throw Error(path.string(), "holds no control points", remedy);
     return points;
 }

@@ -5,6 +5,7 @@
 #include "engine/base/files.hpp"
 #include "engine/site/build_plan.hpp"
 #include "engine/site/provenance.hpp"
+#include "engine/site/raster/overlaps.hpp"
 #include "engine/site/site_editor.hpp"
 
 namespace cairn {
@@ -56,11 +57,33 @@ double addMosaic(SiteEditor& editor, const std::string& name, Mosaic& mosaic, co
     return static_cast<double>(filled) / static_cast<double>(grid.size());
 }
 
-void addRasters(SiteEditor& editor, BuildPlan::RasterLayer& layer, const Progress& progress) {
+std::vector<MapOrigin> originsOf(const BuildPlan& plan) {
+    std::vector<MapOrigin> origins;
+    for (const BuildPlan::RasterLayer& layer : plan.layers) {
+        for (const RasterFile& file : layer.mosaic.files()) {
+            for (MapOrigin origin : file.facts().origins) {
+                origin.layer = layer.name;
+                if (std::ranges::count(origins, origin) == 0) origins.push_back(origin);
+            }
+        }
+    }
+    return origins;
+}
+
+void addRasters(SiteEditor& editor, const BuildPlan& plan, BuildPlan::RasterLayer& layer, const Progress& progress) {
+    const std::vector<RasterFile>& files = layer.mosaic.files();
     std::vector<SourceRecord> sources;
-    for (const RasterFile& file : layer.mosaic.files())
-        sources.push_back(recordOf(file.source(), *file.facts().crs, progress));
+    for (const auto& [file, crs] : plan.rasterSources)
+        if (file.role == files.front().source().role) sources.push_back(recordOf(file, crs, progress));
+    std::vector<std::size_t> droppedBefore;
+    for (const RasterFile& file : files) droppedBefore.push_back(file.falseHeightsDropped());
     const double share = addMosaic(editor, layer.name, layer.mosaic, layer.grid, sources, progress);
+    for (std::size_t i = 0; i < files.size(); ++i)
+        if (const std::size_t dropped = files[i].falseHeightsDropped() - droppedBefore[i]; dropped > 0)
+            progress.note(
+                fmt::format("{}: about {} cells are spikes, pits or blends that no ground has, and become no "
+                            "data; --nodata none keeps them",
+                            files[i].label(), dropped));
     if (share == 0.0)
         throw Error(layer.mosaic.files().front().source().path.string(), "has no data within the site",
                     "check --bounds and --nodata, or leave it out");
@@ -92,8 +115,8 @@ void addClouds(SiteEditor& editor, const BuildPlan& plan, const BuildOptions& bu
         Mosaic mosaic(std::move(file), plan.crs, progress);
         addMosaic(editor, cloudLayerName(plan, layer), mosaic, made.grid, sources, progress);
     };
-    add(kGroundLayer, {.path = made.ground, .role = SourceRole::Dem});
-    add(kSurfaceLayer, {.path = made.surface, .role = SourceRole::Dsm});
+    add(kGroundLayer, {.path = made.ground, .role = SourceRole::Dem, .noData = NAN});
+    add(kSurfaceLayer, {.path = made.surface, .role = SourceRole::Dsm, .noData = NAN});
     std::vector<std::string> bands = made.imageBands;
     bands.emplace_back("alpha");
     if (!made.image.empty()) add(kImageLayer, {.path = made.image, .bands = bands});
@@ -134,7 +157,11 @@ Site buildSite(const BuildOptions& options, const Progress& progress) {
     announce(estimateOf(plan), progress);
 
     editor.setVerticalDatum(plan.verticalDatum);
-    for (BuildPlan::RasterLayer& layer : plan.layers) addRasters(editor, layer, progress);
+    for (BuildPlan::RasterLayer& layer : plan.layers) {
+        if (layer.name != kImageLayer) checkSeams(layer.mosaic, plan.bounds, options.levelSeams, progress);
+        addRasters(editor, plan, layer, progress);
+    }
+    keepOrigins(editor, originsOf(plan));
     if (!plan.clouds.empty()) addClouds(editor, plan, options, progress);
     if (plan.clouds.empty() && plan.has(kSurfaceLayer) && !plan.has(kGroundLayer)) {
         editor.copyLayer(kSurfaceLayer, kGroundLayer);

@@ -26,6 +26,10 @@ struct BuildOptions {
     std::optional<double> cloudVoxel = {};
     /// The name of the heights' datum, for sources that declare none.
     std::string verticalDatum = {};
+    /// Finer sources cover coarser ones, whatever their order.
+    bool finerOnTop = false;
+    /// Sources of heights are raised to agree with the finest where they meet.
+    bool levelSeams = false;
     std::filesystem::path output = {};
 };
 

@@ -4,6 +4,10 @@
 
 #include <set>
 
+#include "engine/geo/datum.hpp"
+#include "engine/site/raster/archive.hpp"
+#include "engine/site/raster/band_stack.hpp"
+#include "engine/site/raster/overlaps.hpp"
 #include "engine/site/site_crs.hpp"
 #include "engine/site/site_state.hpp"
 #include "engine/site/tiles.hpp"
@@ -17,6 +21,7 @@ constexpr Bounds kEverywhere{-kEndless, -kEndless, kEndless, kEndless};
 struct OpenSources {
     std::map<SourceRole, std::vector<RasterFile>> rasters;
     std::vector<CloudSource> clouds;
+    std::vector<BuildPlan::ReadSource> rasterSources;
 };
 
 bool hasArea(const Bounds& bounds) {
@@ -50,6 +55,22 @@ void checkOptions(const BuildOptions& options) {
         throw UsageError("--cloud-voxel", "no cloud is given", "add --cloud, or leave it out");
 }
 
+/// An archive may hold the tiles of one map, but of two maps of one place nothing says which is meant.
+void requireOneMapPerArchive(const std::vector<RasterFile>& files) {
+    for (auto one = files.begin(); one != files.end(); ++one) {
+        for (auto other = one + 1; other != files.end() && other->source().path == one->source().path; ++other) {
+            const Bounds own = one->bounds();
+            const Bounds both = own.intersection(other->bounds());
+            if (one->label() != other->label() && !both.empty() &&
+                both.width() * both.height() > 0.5 * own.width() * own.height())
+                throw Error(one->source().path.string(),
+                            fmt::format("is an archive of several maps of one place, such as {} and {}", one->label(),
+                                        other->label()),
+                            "unpack it, and name those that you want");
+        }
+    }
+}
+
 OpenSources openSources(const BuildOptions& options, const Progress& progress) {
     constexpr std::size_t kFewEnoughToKeepOpen = 32;
     OpenSources open;
@@ -61,17 +82,26 @@ OpenSources openSources(const BuildOptions& options, const Progress& progress) {
             open.clouds.push_back(CloudSource::open(source.path, said, progress));
             continue;
         }
-        RasterFile& file = open.rasters[source.role].emplace_back(openSettled(source, progress));
-        if (options.sources.size() > kFewEnoughToKeepOpen) file.close();
+        std::vector<RasterFile>& files = open.rasters[source.role];
+        for (const std::string& name : rastersOf(source)) {
+            files.push_back(settled(RasterFile(source, name), progress));
+            if (std::max(options.sources.size(), files.size()) > kFewEnoughToKeepOpen) files.back().close();
+        }
+        open.rasterSources.push_back({source, *files.back().facts().crs});
+    }
+    for (auto& [role, files] : open.rasters) {
+        if (role == SourceRole::Image) files = withBandsStacked(std::move(files), progress);
+        requireOneMapPerArchive(files);
+        if (options.finerOnTop) putFinerOnTop(files);
     }
     return open;
 }
 
 /// Heights decide, since resampling them costs the most.
-Crs crsFromSources(const OpenSources& open) {
+Crs crsFromSources(const OpenSources& open, bool finestDecides) {
     const auto fromRasters = [&](SourceRole role) {
         const std::vector<RasterFile>& files = open.rasters.at(role);
-        const Crs& crs = *files.front().facts().crs;
+        const Crs& crs = *(finestDecides ? files.back() : files.front()).facts().crs;
         Bounds bounds;
         for (const RasterFile& file : files)
             if (file.facts().crs->sameAs(crs)) bounds = unionOf(bounds, file.bounds());
@@ -84,7 +114,7 @@ Crs crsFromSources(const OpenSources& open) {
 }
 
 Crs chooseCrs(const BuildOptions& options, const OpenSources& open) {
-    if (options.crs.empty()) return crsFromSources(open);
+    if (options.crs.empty()) return crsFromSources(open, options.finerOnTop);
     std::error_code ignored;
     const bool isPath = std::filesystem::exists(options.crs, ignored);
     return isPath && isSite(options.crs) ? Site::open(options.crs).crs() : Crs::fromUserInput(options.crs);
@@ -103,6 +133,29 @@ std::string chooseVerticalDatum(const BuildOptions& options, const OpenSources& 
     progress.note(fmt::format("The heights are on different datums ({}); 'cairn map align' can measure the step",
                               fmt::join(names, ", ")));
     return {};
+}
+
+/// Tells of each source on another datum than the site's, and returns the worst of their transformations.
+std::optional<DatumShift> worstShiftOfSources(const BuildPlan& plan, const Progress& progress) {
+    std::optional<DatumShift> worst;
+    std::set<std::string> seen;
+    const auto consider = [&](const std::filesystem::path& path, const Crs& crs) {
+        if (!seen.insert(crs.wkt()).second) return;
+        const std::optional<DatumShift> shift = datumShiftBetween(plan.crs, crs, plan.bounds.centre());
+        if (!shift || shift->isOnlyUnnamed()) return;
+        progress.note(fmt::format("{}: its datum is not the site's; {}", path.string(), shift->text()));
+        if (!worst || shift->accuracy > worst->accuracy) worst = shift;
+    };
+    for (const auto& [file, crs] : plan.rasterSources) consider(file.path, crs);
+    for (const CloudSource& cloud : plan.clouds) consider(cloud.path, Crs::fromUserInput(cloud.crs));
+    return worst;
+}
+
+Crs tiedCrsOf(const BuildPlan& plan, const Progress& progress) {
+    const Crs crs = tiedToEarth(plan.crs, plan.bounds.centre(), worstShiftOfSources(plan, progress));
+    if (const std::optional<DatumTie> tie = DatumTie::in(crs.wkt()); tie && tie->shift.ballpark)
+        progress.note("Warning: the site's latitudes and longitudes are only a ballpark: " + tie->shift.text());
+    return crs;
 }
 
 /// What one layer, or the clouds, cover.
@@ -133,6 +186,7 @@ BuildPlan BuildPlan::make(const BuildOptions& options, const Progress& progress)
     BuildPlan plan{chooseCrs(options, open)};
     plan.verticalDatum = chooseVerticalDatum(options, open, progress);
     plan.clouds = std::move(open.clouds);
+    plan.rasterSources = std::move(open.rasterSources);
 
     std::vector<Footprint> footprints;
     for (const auto& [role, name] : {std::pair{SourceRole::Dem, kGroundLayer},
@@ -157,6 +211,7 @@ BuildPlan BuildPlan::make(const BuildOptions& options, const Progress& progress)
         plan.bounds = unionOf(plan.bounds, footprint.bounds.intersection(crop));
     if (footprints.empty()) plan.bounds = crop;
     requireTrueToScale(plan.crs, plan.bounds.centre(), progress);
+    plan.crs = tiedCrsOf(plan, progress);
 
     for (RasterLayer& layer : plan.layers) {
         const bool image = layer.name == kImageLayer;
@@ -164,6 +219,7 @@ BuildPlan BuildPlan::make(const BuildOptions& options, const Progress& progress)
         requireWithinLimits(
             layer.name, layer.grid,
             fmt::format("crop it with --bounds, or coarsen it with --{}-cell", image ? "image" : "dem"));
+        warnOfHiddenFiles(layer.mosaic, plan.bounds, progress);
     }
     if (!plan.clouds.empty()) {
         plan.cloudGrid =

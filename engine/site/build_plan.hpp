@@ -13,11 +13,17 @@ struct BuildPlan {
         Mosaic mosaic;
         Grid grid = {};
     };
+    /// A source of rasters, with the CRS in which it was read.
+    struct ReadSource {
+        SourceFile file;
+        Crs crs;
+    };
 
     Crs crs;
     Bounds bounds = {};
     std::vector<RasterLayer> layers = {};
     std::vector<CloudSource> clouds = {};
+    std::vector<ReadSource> rasterSources = {};
     Grid cloudGrid = {};
     std::string verticalDatum = {};
 

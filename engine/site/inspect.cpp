@@ -8,6 +8,7 @@
 #include "engine/base/files.hpp"
 #include "engine/site/cloud/cloud_import.hpp"
 #include "engine/site/describe.hpp"
+#include "engine/site/raster/archive.hpp"
 #include "engine/site/raster/raster_file.hpp"
 #include "engine/site/site_state.hpp"
 
@@ -19,6 +20,10 @@ using Json = nlohmann::ordered_json;
 
 constexpr int kPreviewSide = 512;
 
+double toHundredths(double value) {
+    return std::round(value * 100.0) / 100.0;
+}
+
 std::string unitOf(const std::optional<Crs>& crs) {
     if (!crs) return {};
     if (crs->isGeographic()) return "degree";
@@ -28,9 +33,22 @@ std::string unitOf(const std::optional<Crs>& crs) {
 }
 
 MapFileInfo inspectRaster(const SourceFile& source) {
-    RasterFile file(source);
+    const std::vector<std::string> rasters = rastersOf(source);
+    RasterFile file(source, rasters.front());
     const RasterFile::Facts& facts = file.facts();
     MapFileInfo info;
+    info.warnings = facts.warnings;
+    if (rasters.size() > 1)
+        info.warnings.push_back(fmt::format("it holds {} rasters, of which this is {}", rasters.size(), file.label()));
+    if (facts.falseHeightsSeen > 0)
+        info.warnings.push_back(
+            fmt::format("at least {} cells are spikes, pits or blends that no ground has, and become no data",
+                        facts.falseHeightsSeen));
+    info.origins = facts.origins;
+    if (facts.relief) {
+        info.heightRange = {toHundredths(facts.relief->lowest), toHundredths(facts.relief->highest)};
+        info.slopes = {facts.relief->usualSlope, facts.relief->steepSlope};
+    }
     info.format = facts.format;
     info.crs = facts.crs;
     info.bounds = file.bounds();
@@ -41,7 +59,8 @@ MapFileInfo inspectRaster(const SourceFile& source) {
     info.dataType = facts.dataType;
     info.bands = facts.meanings;
     if (facts.noData && !std::isnan(*facts.noData)) info.noData = facts.noData;
-    if (!file.isImage()) info.heightUnit = heightUnitName(facts.heightUnit);
+    if (!file.isImage())
+        info.heightUnit = facts.heightPacking.empty() ? heightUnitName(facts.heightUnit) : facts.heightPacking;
     if (!facts.verticalDatum.empty()) info.verticalDatum = facts.verticalDatum;
 
     const int step = (std::max(facts.columns, facts.rows) - 1) / kPreviewSide + 1;
@@ -64,16 +83,23 @@ MapFileInfo inspectSite(const fs::path& path) {
 }
 
 /// Puts the import's own objection to a cloud's CRS as a question.
-CloudSummary summariseAndAsk(const SourceFile& source, std::vector<Question>& questions, const Progress& progress) {
+CloudSummary summariseAndAsk(const SourceFile& source, MapFileInfo& info, const Progress& progress) {
     Progress quiet = progress;
     quiet.onNote = {};
     try {
-        return CloudSource::open(source.path, {source.crs, source.overrideCrs, {}}, quiet).summary;
+        const CloudOverrides said{source.crs, source.overrideCrs, metresPerUnit(source.heightUnit)};
+        const CloudSource cloud = CloudSource::open(source.path, said, quiet);
+        if (cloud.strays > 0) info.warnings.push_back(cloud.straysText());
+        return cloud.summary;
     } catch (const Error& error) {
         const std::string message = std::string(error.what()).substr(source.path.string().size());
-        if (message.find("--source-crs") == std::string::npos) throw;
+        const bool ofUnit = message.find("--height-unit") != std::string::npos;
+        if (!ofUnit && message.find("--source-crs") == std::string::npos) throw;
         const std::string cause = message.substr(2, message.rfind(';') - 2);
-        questions.push_back({Question::Topic::Crs, cause.starts_with("declares") ? "it " + cause : cause});
+        if (ofUnit)
+            info.questions.push_back({Question::Topic::HeightUnit, cause, {"cm", "mm", "dm", "ft", "m"}});
+        else
+            info.questions.push_back({Question::Topic::Crs, cause.starts_with("declares") ? "it " + cause : cause});
     }
     return summariseCloud(source.path, progress);
 }
@@ -93,7 +119,7 @@ Raster footprintOf(const CloudSummary& summary) {
 
 MapFileInfo inspectCloud(const SourceFile& source, const Progress& progress) {
     MapFileInfo info;
-    const CloudSummary summary = summariseAndAsk(source, info.questions, progress);
+    const CloudSummary summary = summariseAndAsk(source, info, progress);
     const CloudHeader& header = summary.header;
     info.kind = MapFileKind::Cloud;
     info.format = header.format;
@@ -130,7 +156,7 @@ Json toJson(const Question& question) {
 std::optional<MapFileKind> mapFileKind(const fs::path& path) {
     requireReadable(path);
     if (isSite(path)) return MapFileKind::Site;
-    if (tryOpenRaster(path)) return MapFileKind::Raster;
+    if (tryOpenRaster(path) || !rastersInArchive(path).empty()) return MapFileKind::Raster;
     if (!fs::is_directory(path) && isCloudFile(path)) return MapFileKind::Cloud;
     // One that starts like a raster is a damaged raster. Any table of numbers starts like GDAL's XYZ.
     GDALDriverH driver = GDALIdentifyDriverEx(path.c_str(), GDAL_OF_RASTER, nullptr, nullptr);
@@ -140,7 +166,8 @@ std::optional<MapFileKind> mapFileKind(const fs::path& path) {
 
 SourceRole likelyRole(const fs::path& path) {
     if (mapFileKind(path) == MapFileKind::Cloud) return SourceRole::Cloud;
-    return RasterFile::likelyRole(path).value_or(SourceRole::Image);
+    const std::vector<std::string> members = rastersInArchive(path);
+    return RasterFile::likelyRole(members.empty() ? path : fs::path(members.front())).value_or(SourceRole::Image);
 }
 
 MapFileInfo inspectMapFile(const fs::path& path) {
@@ -182,11 +209,16 @@ Json toJson(const MapFileInfo& info) {
         json["nodata"] = info.noData ? Json(*info.noData) : Json();
     }
     if (info.heightRange) json["height_range"] = *info.heightRange;
+    if (info.slopes)
+        json["slope_deg"] = {{"median", toHundredths(degrees((*info.slopes)[0]))},
+                             {"p99", toHundredths(degrees((*info.slopes)[1]))}};
+    if (!info.origins.empty()) json["origins"] = toJson(info.origins);
     for (const auto& [number, count] : info.pointsOfClass) json["classes"][std::to_string(number)] = count;
     if (!info.heightUnit.empty()) json["height_unit"] = info.heightUnit;
     if (!info.heightUnit.empty() || info.kind == MapFileKind::Site) json["vertical_datum"] = info.verticalDatum;
     json["questions"] = Json::array();
     for (const Question& question : info.questions) json["questions"].push_back(toJson(question));
+    json["warnings"] = info.warnings;
     json["crs_wkt"] = info.crs ? Json(info.crs->wkt()) : Json();
     return json;
 }

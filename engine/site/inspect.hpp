@@ -6,6 +6,7 @@
 #include <nlohmann/json_fwd.hpp>
 
 #include "engine/base/progress.hpp"
+#include "engine/site/origin.hpp"
 #include "engine/site/site.hpp"
 #include "engine/site/source.hpp"
 
@@ -27,11 +28,16 @@ struct MapFileInfo {
     /// A raster of heights is called a Dem, since nothing in a file tells a DEM from a DSM.
     SourceRole likelyRole = SourceRole::Image;
     std::vector<Question> questions;
+    /// What is odd about the file, but needs no answer.
+    std::vector<std::string> warnings;
+    std::vector<MapOrigin> origins;
 
     std::uint64_t points = 0;
     std::map<int, std::uint64_t> pointsOfClass;
-    /// Of a cloud, in `heightUnit`.
+    /// Of a cloud, in `heightUnit`; of a raster, in metres, and from a sample if it is large.
     std::optional<std::array<double, 2>> heightRange;
+    /// Of a raster, in radians: half of it is less steep than the first, and 99 % than the second.
+    std::optional<std::array<double, 2>> slopes;
 
     int columns = 0;
     int rows = 0;

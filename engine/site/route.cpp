@@ -8,6 +8,7 @@
 #include "engine/base/error.hpp"
 #include "engine/base/files.hpp"
 #include "engine/geo/gdal_support.hpp"
+#include "engine/geo/network.hpp"
 #include "engine/io/tables/table.hpp"
 
 namespace cairn {
@@ -55,6 +56,7 @@ std::vector<Vec2> readVectorFile(const Dataset& dataset, const fs::path& path, c
                 CPLError(CE_Failure, CPLE_AppDefined, "a coordinate is not a number");
             OGR_F_Destroy(feature);
         }
+        requireNoAddressIn(path);
         if (CPLGetLastErrorType() >= CE_Failure)
             throw Error(path.string(), "is damaged (" + gdalComplaint() + ")", "export the route again");
         std::vector<Vec2>& found = vertices.ofLines.empty() ? vertices.ofPoints : vertices.ofLines;
@@ -95,7 +97,9 @@ Dataset openVectorFile(const fs::path& path) {
         const std::array<const char*, 2> options{"@NATIVE_DATA=YES", nullptr};  // the @ spares other drivers' warnings
         return Dataset(GDALOpenEx(name.c_str(), GDAL_OF_VECTOR, nullptr, options.data(), nullptr));
     };
+    forgetRefusedAddress();
     Dataset dataset = open(path.string());
+    requireNoAddressIn(path);
     if (dataset)
         return EQUAL(GDALGetDriverShortName(GDALGetDatasetDriver(dataset.get())), "CSV") ? nullptr : std::move(dataset);
 

@@ -9,6 +9,7 @@
 #include "engine/base/error.hpp"
 #include "engine/geo/crs.hpp"
 #include "engine/site/raster/bands.hpp"
+#include "engine/site/raster/packed_heights.hpp"
 
 namespace cairn {
 namespace {
@@ -52,6 +53,8 @@ std::string Question::flag() const {
 }
 
 std::string Question::remedy(bool hasCrs) const {
+    if (topic == Topic::HeightUnit && choices.size() == 1)
+        return fmt::format("give the elevation model itself, or say {} {} if these are heights", flag(), choices[0]);
     if (topic != Topic::Crs) return fmt::format("say {} {}", flag(), fmt::join(choices, " or "));
     return hasCrs ? "say --source-crs EPSG:N with --override-crs" : "say --source-crs EPSG:N, or local if it has none";
 }
@@ -66,8 +69,9 @@ void answer(SourceFile& source, Question::Topic topic, const std::string& text) 
             source.bands = bandsFrom(text);
             break;
         case Question::Topic::HeightUnit:
-            if (!metresPerUnit(text))
-                throw UsageError("--height-unit", "'" + text + "' is not a unit", "give m, cm, mm, ft or us-ft");
+            if (!metresPerUnit(text) && !isHeightPacking(text))
+                throw UsageError("--height-unit", "'" + text + "' is not a unit",
+                                 "give m, dm, cm, mm, ft, us-ft, terrain-rgb or terrarium");
             source.heightUnit = text;
             break;
         case Question::Topic::NoData:

@@ -20,7 +20,7 @@ target_include_directories(cairn_dependencies SYSTEM INTERFACE "${CAIRN_OPENCV_I
 foreach(library IN ITEMS
         opencv_core opencv_imgproc opencv_imgcodecs opencv_calib3d
         pcl_common pcl_kdtree pcl_search pcl_filters pcl_features pcl_registration
-        ceres glog nlopt bz2 deflate)
+        ceres glog nlopt bz2 deflate proj)
     find_library(CAIRN_LIBRARY_${library} ${library} REQUIRED)
     target_link_libraries(cairn_dependencies INTERFACE "${CAIRN_LIBRARY_${library}}")
 endforeach()

@@ -19,6 +19,11 @@ std::unique_ptr<CloudReader> refuseRecoded(const fs::path& path) {
                 "save it as UTF-8, with LF or CRLF");
 }
 
+std::unique_ptr<CloudReader> refuseE57(const fs::path& path) {
+    throw Error(path.string(), "is an E57 scan, which Cairn does not read",
+                "convert it to LAZ, with CloudCompare or 'pdal translate'");
+}
+
 /// Of a header in any encoding, with any line ends.
 Opener openerByHeader(std::string start) {
     std::erase(start, '\0');
@@ -33,6 +38,7 @@ Opener openerByHeader(std::string start) {
 Opener openerBySignature(const fs::path& path) {
     const std::string start = cloud::InputFile(path).readUpTo(0, 4096);
     if (start.starts_with("LASF")) return cloud::openLas;
+    if (start.starts_with("ASTM-E57")) return refuseE57;
     const Opener opener = openerByHeader(start);
     const std::size_t firstBreak = start.find_first_of("\r\n");
     const bool recoded = start.find('\0') < firstBreak || start.find('\n') > firstBreak + 1;

@@ -20,13 +20,15 @@ struct CloudOverrides {
 struct CloudSource {
     std::filesystem::path path;
     CloudSummary summary;
-    std::string crs;          // horizontal, as WKT
-    double heightUnit = 1.0;  // in metres
+    std::string crs;           // horizontal, as WKT
+    double heightUnit = 1.0;   // in metres
+    std::uint64_t strays = 0;  // points far from all others, which the summary's bounds leave out
 
     /// Reads the file once. Throws an Error that names --source-crs when it has no CRS, or one that cannot be right.
     static CloudSource open(const std::filesystem::path& path, const CloudOverrides& overrides,
                             const Progress& progress);
 
+    std::string straysText() const;
     Bounds boundsIn(const Crs& target) const;
     /// Points to the square metre, where there are any.
     double density() const;

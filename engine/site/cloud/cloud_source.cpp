@@ -3,6 +3,8 @@
 
 #include "engine/base/statistics.hpp"
 #include "engine/site/cloud/cloud_import.hpp"
+#include "engine/site/cloud/stray_points.hpp"
+#include "engine/site/raster/false_heights.hpp"
 
 namespace cairn {
 namespace {
@@ -56,6 +58,8 @@ CloudSource CloudSource::open(const std::filesystem::path& path, const CloudOver
 
     CloudSource source{path, summariseCloud(path, progress), crs.wkt()};
     if (source.summary.points == 0) throw Error(path.string(), "holds no points", "check the export");
+    source.strays = leaveOutStrays(path, crs.metresPerUnit(), source.summary, progress);
+    if (source.strays > 0) progress.note(path.string() + ": " + source.straysText());
     if (!overrides.overridesDeclared || !given) checkPlace(source, crs, progress);
 
     const double mapUnit = crs.isGeographic() ? 1.0 : crs.metresPerUnit();
@@ -64,7 +68,16 @@ CloudSource CloudSource::open(const std::filesystem::path& path, const CloudOver
         progress.note(fmt::format(
             "{} declares no unit for its heights; taking that of x and y ({:.7g} m), which --height-unit overrides",
             path.string(), mapUnit));
+    if (const double lowest = source.summary.lowest * source.heightUnit;
+        !overrides.heightUnit && crs.onEarth() && lowest > kHighestOnEarth)
+        throw Error(path.string(), fmt::format("its lowest point is {:.0f} m high, which is implausible", lowest),
+                    "name the unit of its heights with --height-unit");
     return source;
+}
+
+std::string CloudSource::straysText() const {
+    return fmt::format("{} stray {} far from all others, and left out", strays,
+                       strays == 1 ? "point is" : "points are");
 }
 
 Bounds CloudSource::boundsIn(const Crs& target) const {

@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <map>
 
+#include "engine/base/statistics.hpp"
+
 namespace cairn {
 namespace {
 
@@ -73,11 +75,14 @@ std::optional<float> isolatedExtreme(std::vector<float> values) {
     if (values.empty()) return std::nullopt;
     const auto [lowest, highest] = std::ranges::minmax(values);
     for (const float extreme : {lowest, highest}) {
-        float gap = std::numeric_limits<float>::infinity();
+        std::vector<float> gaps;
         for (const float value : values)
-            if (value != extreme) gap = std::min(gap, std::abs(value - extreme));
-        const bool common = std::ranges::count(values, extreme) >= 4;
-        if (common && extreme == std::round(extreme) && gap > 50.0F && std::isfinite(gap)) return extreme;
+            if (value != extreme) gaps.push_back(std::abs(value - extreme));
+        const std::size_t count = values.size() - gaps.size();
+        if (count < 4 || gaps.empty() || extreme != std::round(extreme)) continue;
+        // Resampling leaves a few blends between a collar and the ground.
+        const bool blendedCollar = 50 * count > values.size() && quantile(gaps, 0.02) > 150.0F;
+        if (blendedCollar || std::ranges::min(gaps) > 50.0F) return extreme;
     }
     return std::nullopt;
 }

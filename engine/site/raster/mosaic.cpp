@@ -86,14 +86,18 @@ RowPixels betweenNodes(std::vector<Eigen::Vector2f> nodes, std::size_t nodesAcro
 }  // namespace
 
 RasterFile openSettled(const SourceFile& source, const Progress& progress) {
-    RasterFile file(source);
-    const std::string name = source.path.string();
+    return settled(RasterFile(source), progress);
+}
+
+RasterFile settled(RasterFile file, const Progress& progress) {
+    const std::string name = file.label();
     if (!file.facts().T_crs_pixel)
         throw Error(name, "does not say where it lies", "put its world file (.wld, .jgw, .pgw or .tfw) beside it");
     for (const Question& question : file.facts().questions)
         if (!question.assumed) throw Error(name, question.text, question.remedy(file.facts().crs.has_value()));
     for (const Question& question : file.facts().questions)
         progress.note(fmt::format("{}: {}; taking {} {}", name, question.text, question.flag(), *question.assumed));
+    for (const std::string& warning : file.facts().warnings) progress.note("Warning: " + name + ": " + warning);
     if (file.isPaletted()) progress.note(name + ": has a palette; if it shows classes, a camera will not match it");
     return file;
 }
@@ -150,6 +154,7 @@ void Mosaic::add(std::size_t file) {
     if (!corner)
         sheets_.push_back({*facts.crs, *facts.T_crs_pixel, facts.crs->sameAs(target_), {}, cellIn(target_, facts)});
     sheets_.back().parts.push_back({file, corner.value_or(Eigen::Vector2i::Zero())});
+    places_.push_back({footprint, sheets_.size() - 1, sheets_.back().parts.back().corner});
     for (Bounds* bounds : {&sheets_.back().bounds, &bounds_}) {
         bounds->include({footprint.west, footprint.south});
         bounds->include({footprint.east, footprint.north});
@@ -251,8 +256,19 @@ void Mosaic::paint(const Sheet& sheet, Raster& out) {
 }
 
 Raster Mosaic::read(const Grid& grid) {
+    return read(sheets_, grid);
+}
+
+Raster Mosaic::readAlone(std::size_t file, const Grid& grid) {
+    const Place& place = places_[file];
+    const Sheet& all = sheets_[place.sheet];
+    const Sheet alone{all.crs, all.T_crs_pixel, all.inTargetCrs, place.bounds, all.cell, {{file, place.corner}}};
+    return read({&alone, 1}, grid);
+}
+
+Raster Mosaic::read(std::span<const Sheet> sheets, const Grid& grid) {
     Raster out;
-    for (const Sheet& sheet : sheets_) {
+    for (const Sheet& sheet : sheets) {
         // A footprint is known at a few places only, and may bulge between them.
         if (sheet.bounds.grown(0.02 * sheet.bounds.width()).intersection(grid.bounds()).empty()) continue;
         std::optional<Eigen::Vector2i> corner;
@@ -264,6 +280,7 @@ Raster Mosaic::read(const Grid& grid) {
             continue;
         }
         Raster cells = readJoined(sheet, {corner->x(), corner->y(), grid.columns, grid.rows}, {1, 1});
+        cells.grid = grid;  // a later sheet is painted by place
         if (out.bands == 0)
             out = std::move(cells);
         else if (cells.bands != 0)

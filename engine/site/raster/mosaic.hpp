@@ -7,6 +7,7 @@ namespace cairn {
 
 /// Opens a file for import: what it leaves open becomes an Error that names the flag, what is assumed a note.
 RasterFile openSettled(const SourceFile& source, const Progress& progress);
+RasterFile settled(RasterFile file, const Progress& progress);
 
 /// Several rasters of one role, seen as one in another CRS. Later ones cover earlier ones. For one thread at a time.
 class Mosaic {
@@ -25,6 +26,12 @@ public:
     /// A raster with no bands where no file reaches.
     Raster read(const Grid& grid);
 
+    /// These are of one of files(), in the target CRS. Its cell is the longer side of one.
+    const Bounds& boundsOf(std::size_t file) const { return places_[file].bounds; }
+    double cellOf(std::size_t file) const { return sheets_[places_[file].sheet].cell.maxCoeff(); }
+    Raster readAlone(std::size_t file, const Grid& grid);
+    void raise(std::size_t file, double metres) { files_[file].rise += metres; }
+
 private:
     /// Files whose cells lie on one lattice. They are joined before they are resampled, so that no seam shows.
     struct Sheet {
@@ -41,7 +48,14 @@ private:
         std::vector<Part> parts = {};
     };
 
+    struct Place {
+        Bounds bounds;
+        std::size_t sheet;
+        Eigen::Vector2i corner;
+    };
+
     void add(std::size_t file);
+    Raster read(std::span<const Sheet> sheets, const Grid& grid);
     void shareBandsAndStretches(const Progress& progress);
     std::vector<Vec2> pixelsOf(const Sheet& sheet, std::vector<Vec2> places) const;
     Raster readJoined(const Sheet& sheet, const PixelWindow& window, const Eigen::Array2i& step);
@@ -53,6 +67,7 @@ private:
     std::vector<std::string> bands_;
     Bounds bounds_;
     std::vector<Sheet> sheets_;
+    std::vector<Place> places_;      // by file
     std::vector<std::size_t> open_;  // the last used last
 };
 

@@ -3,8 +3,11 @@
 #include <gdal.h>
 
 #include "engine/base/error.hpp"
-#include "engine/base/files.hpp"
+#include "engine/geo/network.hpp"
+#include "engine/io/file_signature.hpp"
 #include "engine/site/manifest.hpp"
+#include "engine/site/raster/archive.hpp"
+#include "engine/site/raster/packed_heights.hpp"
 #include "engine/site/tiles.hpp"
 
 namespace cairn {
@@ -12,6 +15,7 @@ namespace {
 
 /// GDAL only warns of a JPEG that is cut short, and fills the rest with grey.
 void checkRead(CPLErr result, const std::filesystem::path& path) {
+    requireNoAddressIn(path);
     if (result != CE_None || std::string_view(CPLGetLastErrorMsg()).find("Premature end") != std::string_view::npos)
         throw Error(path.string(), "is damaged or cut short (" + gdalComplaint() + ")", "fetch or export it again");
 }
@@ -27,10 +31,23 @@ void blankWhere(Raster& raster, const Test& test) {
             for (int band = 0; band < raster.bands; ++band) raster.band(band)[cell] = kNoValue;
 }
 
+/// Judged by the middle of the picture.
+bool holdsPackedHeights(GDALDatasetH dataset) {
+    const int columns = GDALGetRasterXSize(dataset);
+    const int rows = GDALGetRasterYSize(dataset);
+    Raster cells({.columns = std::min(columns, 256), .rows = std::min(rows, 256)}, 3);
+    const Grid& grid = cells.grid;
+    return GDALDatasetRasterIO(dataset, GF_Read, (columns - grid.columns) / 2, (rows - grid.rows) / 2, grid.columns,
+                               grid.rows, cells.values.data(), grid.columns, grid.rows, GDT_Float32, 3, nullptr, 0, 0,
+                               0) == CE_None &&
+           !heightPackingOf(cells.band(0), cells.band(1), cells.band(2)).empty();
+}
+
 }  // namespace
 
-RasterFile::RasterFile(SourceFile source) : source_(std::move(source)) {
-    requireReadable(source_.path);
+RasterFile::RasterFile(const SourceFile& source) : RasterFile(source, rastersOf(source).front()) {}
+
+RasterFile::RasterFile(SourceFile source, std::string name) : source_(std::move(source)), name_(std::move(name)) {
     facts_.format = GDALGetDriverShortName(GDALGetDatasetDriver(dataset()));
     if (facts_.format == "GTiff") facts_.format = "GeoTIFF";
     if (GDALGetRasterCount(dataset()) == 0)
@@ -39,6 +56,7 @@ RasterFile::RasterFile(SourceFile source) : source_(std::move(source)) {
     facts_.columns = GDALGetRasterXSize(dataset());
     facts_.rows = GDALGetRasterYSize(dataset());
     hasMask_ = GDALGetMaskFlags(band(0)) == GMF_PER_DATASET;
+    facts_.origins = originsOf(dataset_);
     judgePlace();
     if (isImage())
         judgeImage(takeSample());
@@ -49,7 +67,8 @@ RasterFile::RasterFile(SourceFile source) : source_(std::move(source)) {
 std::optional<SourceRole> RasterFile::likelyRole(const std::filesystem::path& path) {
     const Dataset dataset = tryOpenRaster(path);
     if (!dataset) return std::nullopt;
-    if (GDALGetRasterCount(dataset.get()) != 1) return SourceRole::Image;
+    const int count = GDALGetRasterCount(dataset.get());
+    if (count != 1) return count > 2 && holdsPackedHeights(dataset.get()) ? SourceRole::Dem : SourceRole::Image;
     GDALRasterBandH only = GDALGetRasterBand(dataset.get(), 1);
     const GDALDataType type = GDALGetRasterDataType(only);
     const bool picture = (type == GDT_Byte || type == GDT_UInt16) && !metresPerUnit(GDALGetRasterUnitType(only));
@@ -57,15 +76,32 @@ std::optional<SourceRole> RasterFile::likelyRole(const std::filesystem::path& pa
 }
 
 void* RasterFile::dataset() {
-    if (!dataset_) dataset_ = tryOpenRaster(source_.path);
+    if (!dataset_) dataset_ = tryOpenRaster(name_);
     if (dataset_) return dataset_.get();
     const std::string why = CPLGetLastErrorType() == CE_None ? "" : " (" + gdalComplaint() + ")";
+    const std::optional<Error> foreign =
+        std::filesystem::is_regular_file(name_) ? foreignFormatError(name_) : std::nullopt;
+    if (foreign && std::string_view(foreign->what()).substr(name_.size()).find("archive") != std::string_view::npos)
+        throw Error(*foreign);
     throw Error(source_.path.string(), "is no raster that GDAL can read" + why,
                 "give a GeoTIFF or the like; a point cloud goes after --cloud");
 }
 
 void* RasterFile::band(int index) {
     return GDALGetRasterBand(dataset(), index + 1);
+}
+
+std::string RasterFile::label() const {
+    const std::size_t member = name_.starts_with("/vsi") ? name_.rfind("}/") : std::string::npos;
+    return source_.path.string() + (member == std::string::npos ? "" : name_.substr(member + 1));
+}
+
+Vec2 RasterFile::cellInMetres() const {
+    if (!facts_.T_crs_pixel) return Vec2::Ones();
+    Mat2 axes = facts_.T_crs_pixel->linear() * (facts_.crs ? facts_.crs->metresPerUnit() : 1.0);
+    if (facts_.crs && facts_.crs->isGeographic())
+        axes.row(0) *= std::max(0.01, std::cos(radians(bounds().centre().y())));
+    return axes.colwise().norm();
 }
 
 Bounds RasterFile::bounds() const {
@@ -119,13 +155,49 @@ void RasterFile::blankMasked(const PixelWindow& window, Raster& raster) {
 
 Raster RasterFile::readHeights(const PixelWindow& window, const Grid& grid) {
     Raster heights(grid);
+    if (!facts_.heightPacking.empty()) {
+        Raster colours(grid, 3);
+        readBands(window, {0, 1, 2}, colours);
+        for (std::size_t i = 0; i < grid.size(); ++i)
+            heights.values[i] = static_cast<float>(
+                unpackedHeight(facts_.heightPacking, colours.band(0)[i], colours.band(1)[i], colours.band(2)[i]) +
+                rise);
+        return heights;
+    }
     readBands(window, {0}, heights);
     const float noData = facts_.noData ? static_cast<float>(*facts_.noData) : kNoValue;
     const bool allAreHeights = source_.noData && std::isnan(*source_.noData);
     for (float& value : heights.values) {
         const bool missing = value == noData || (allAreHeights ? !std::isfinite(value) : isNoHeight(value));
-        value = missing ? kNoValue : static_cast<float>((value * heightScale_ + heightOffset_) * facts_.heightUnit);
+        value =
+            missing ? kNoValue : static_cast<float>((value * heightScale_ + heightOffset_) * facts_.heightUnit + rise);
     }
+    return heights;
+}
+
+/// A margin is read too, so that a cell is judged alike in whatever window it lies.
+Raster RasterFile::readScreened(const PixelWindow& window, const Grid& grid) {
+    const float thinning = static_cast<float>(window.columns) / static_cast<float>(grid.columns);
+    const int margin = window.columns == grid.columns && window.rows == grid.rows ? kFalseHeightReach : 0;
+    const int left = std::min(margin, window.left);
+    const int top = std::min(margin, window.top);
+    const int wider = left + std::min(margin, facts_.columns - window.left - window.columns);
+    const int taller = top + std::min(margin, facts_.rows - window.top - window.rows);
+    const PixelWindow wide{window.left - left, window.top - top, window.columns + wider, window.rows + taller};
+    Raster all = readHeights(wide, partOf(grid, -left, -top, grid.columns + wider, grid.rows + taller));
+    blankMasked(wide, all);
+
+    HeightScreen screen = *screen_;
+    screen.jump *= std::sqrt(thinning);
+    screen.rim = static_cast<int>(std::ceil(static_cast<float>(screen.rim) / thinning));
+    const auto columns = static_cast<std::size_t>(all.grid.columns);
+    for (const std::size_t cell : falseHeightsIn(all, screen)) {
+        all.values[cell] = kNoValue;
+        dropped_ +=
+            grid.contains(static_cast<int>(cell % columns) - left, static_cast<int>(cell / columns) - top) ? 1 : 0;
+    }
+    Raster heights(grid);
+    copyOverlap(all, heights);
     return heights;
 }
 
@@ -171,6 +243,7 @@ Raster RasterFile::readColours(const PixelWindow& window, const Grid& grid, cons
 
 Raster RasterFile::read(const PixelWindow& window, int columns, int rows, const std::vector<std::string>& wanted) {
     const Grid grid{.columns = columns, .rows = rows};
+    if (screen_) return readScreened(window, grid);
     Raster raster = !isImage()     ? readHeights(window, grid)
                     : isPaletted() ? readPaletted(window, grid)
                                    : readColours(window, grid, wanted);

@@ -5,7 +5,10 @@
 #include "engine/geo/crs.hpp"
 #include "engine/geo/gdal_support.hpp"
 #include "engine/geo/raster.hpp"
+#include "engine/site/origin.hpp"
 #include "engine/site/raster/bands.hpp"
+#include "engine/site/raster/false_heights.hpp"
+#include "engine/site/relief.hpp"
 
 namespace cairn {
 
@@ -40,20 +43,35 @@ public:
         double heightUnit = 1.0;
         std::string verticalDatum;
         std::vector<Question> questions;
+        /// What is odd about it, but needs no answer.
+        std::vector<std::string> warnings;
+        std::vector<MapOrigin> origins;
+        std::string heightPacking;  // of heights that are kept as colours
+        /// These two are of a sample of a large file.
+        std::optional<Relief> relief;
+        std::size_t falseHeightsSeen = 0;
     };
 
     /// Throws only for a file that no answer can make usable; doubts go to Facts::questions.
-    explicit RasterFile(SourceFile source);
+    /// Of an archive it reads the first of rastersOf().
+    explicit RasterFile(const SourceFile& source);
+    /// Reads what GDAL knows by `name`, which stands for the source or for a part of it.
+    RasterFile(SourceFile source, std::string name);
 
     /// Empty if GDAL finds no raster in the file.
     static std::optional<SourceRole> likelyRole(const std::filesystem::path& path);
 
     const SourceFile& source() const { return source_; }
+    const std::string& nameForGdal() const { return name_; }
+    /// For messages: the path, with the member of an archive.
+    std::string label() const;
     const Facts& facts() const { return facts_; }
     bool isImage() const { return source_.role == SourceRole::Image; }
     bool isPaletted() const { return !palette_.empty(); }
     /// In the file's CRS; empty for a picture with no place.
     Bounds bounds() const;
+    /// Roughly, along a row and down a column.
+    Vec2 cellInMetres() const;
 
     /// The bands that read() can give, in the order in which sites keep them.
     std::vector<std::string> bands() const;
@@ -66,6 +84,11 @@ public:
 
     /// For visible light and for near infrared. The tiles of a mosaic must share theirs.
     std::array<ContrastStretch, 2> stretches;
+    /// Metres that are added to each height.
+    double rise = 0.0;
+
+    /// How many false heights read() has dropped so far; a cell that is read twice counts twice.
+    std::size_t falseHeightsDropped() const { return dropped_; }
 
 private:
     void* dataset();
@@ -73,18 +96,28 @@ private:
     void readBands(const PixelWindow& window, const std::vector<int>& indices, Raster& out);
     void blankMasked(const PixelWindow& window, Raster& raster);
     Raster readHeights(const PixelWindow& window, const Grid& grid);
+    Raster readScreened(const PixelWindow& window, const Grid& grid);
     Raster readPaletted(const PixelWindow& window, const Grid& grid);
     Raster readColours(const PixelWindow& window, const Grid& grid, const std::vector<std::string>& wanted);
 
     // These judge the file, and are in raster_judging.cpp.
+    std::vector<PixelWindow> samplePatches(int side) const;
     CellSample takeSample();
     std::optional<double> taggedNoData();
     void judgePlace();
     void judgeImage(const CellSample& sample);
     void judgeStretches(const CellSample& sample);
+
+    // These are in height_judging.cpp.
     void judgeHeights(const CellSample& sample);
+    void judgePacking(const CellSample& sample);
+    /// Returns whether the file or the user states it.
+    bool judgeHeightUnit();
+    void surveyHeights();
+    void judgeRelief(bool unitIsStated, bool userKnows);
 
     SourceFile source_;
+    std::string name_;
     Facts facts_;
     Dataset dataset_;
     bool hasMask_ = false;
@@ -92,6 +125,8 @@ private:
     std::optional<double> declaredHeightUnit_;  // by a vertical CRS
     double heightScale_ = 1.0;
     double heightOffset_ = 0.0;
+    std::optional<HeightScreen> screen_;
+    std::size_t dropped_ = 0;
 };
 
 }  // namespace cairn

@@ -9,6 +9,7 @@
 #include "engine/base/statistics.hpp"
 #include "engine/io/text.hpp"
 #include "engine/site/manifest.hpp"
+#include "engine/site/raster/packed_heights.hpp"
 #include "engine/site/raster/raster_file.hpp"
 
 // The part of RasterFile that works out, when a file is opened, how it is to be read.
@@ -81,11 +82,15 @@ bool liesOnTheGlobe(const Crs& crs, const Bounds& bounds) {
     return !crs.onEarth() || crs.toLatLon(bounds.centre());
 }
 
+}  // namespace
+
 /// The whole of a small file; of a large one, patches spread from edge to edge, so that little has to be decoded.
-std::vector<PixelWindow> samplePatches(int columns, int rows) {
+std::vector<PixelWindow> RasterFile::samplePatches(int side) const {
     constexpr int kPatches = 4;
-    const int width = std::min(columns, 96);
-    const int height = std::min(rows, 96);
+    const int columns = facts_.columns;
+    const int rows = facts_.rows;
+    const int width = std::min(columns, side);
+    const int height = std::min(rows, side);
     if (std::int64_t{columns} * rows <= 1024 * 1024) return {{0, 0, columns, rows}};
     std::vector<PixelWindow> patches;
     const auto start = [](int room, int patch) {
@@ -96,8 +101,6 @@ std::vector<PixelWindow> samplePatches(int columns, int rows) {
             patches.push_back({start(columns - width, across), start(rows - height, down), width, height});
     return patches;
 }
-
-}  // namespace
 
 CellSample RasterFile::takeSample() {
     const int count = GDALGetRasterCount(dataset());
@@ -129,7 +132,7 @@ CellSample RasterFile::takeSample() {
     if (isImage() && facts_.dataType != "Byte")
         take({0, 0, facts_.columns, facts_.rows});
     else
-        for (const PixelWindow& patch : samplePatches(facts_.columns, facts_.rows)) take(patch);
+        for (const PixelWindow& patch : samplePatches(96)) take(patch);
     return sample;
 }
 
@@ -149,6 +152,10 @@ void RasterFile::judgePlace() {
     OGRSpatialReference declared;
     if (!wkt.empty()) declared.importFromWkt(wkt.c_str());
     facts_.verticalDatum = verticalDatumOf(dataset(), declared, facts_.format);
+    const std::vector<MapOrigin>& origins = facts_.origins;
+    if (facts_.verticalDatum.empty() && !origins.empty() &&
+        std::ranges::count(origins, origins[0].verticalDatum, &MapOrigin::verticalDatum) == std::ssize(origins))
+        facts_.verticalDatum = origins[0].verticalDatum;
     if (declared.IsCompound() != 0) declaredHeightUnit_ = declared.GetTargetLinearUnits("VERT_CS");
 
     const std::string code = wkt.empty() ? "" : codeInNameOf(declared);
@@ -191,6 +198,10 @@ void RasterFile::judgeImage(const CellSample& sample) {
         facts_.meanings = {"palette"};
     } else {
         facts_.meanings = judgeBands(tags, sample, facts_.questions);
+        const std::string packing =
+            tags.size() > 2 ? heightPackingOf(sample.bands[0], sample.bands[1], sample.bands[2]) : "";
+        if (!packing.empty())
+            facts_.warnings.push_back("it looks like heights that are encoded as " + packing + "; give it after --dem");
     }
 
     std::vector<int> colours;
@@ -220,29 +231,6 @@ void RasterFile::judgeStretches(const CellSample& sample) {
             values[kind], [](float value) { return value >= 0.0F && value <= 255.0F && value == std::round(value); });
         if (!holdsBytes && found.white > found.black) stretches[kind] = found;
     }
-}
-
-void RasterFile::judgeHeights(const CellSample& sample) {
-    const std::size_t count = sample.bands.size();
-    const bool withAlpha = count == 2 && GDALGetRasterColorInterpretation(band(1)) == GCI_AlphaBand;
-    if ((count > 2 && facts_.dataType == "Byte") || GDALGetRasterColorInterpretation(band(0)) == GCI_RedBand)
-        throw Error(source_.path.string(), "is a colour picture, not heights", "give it after --image");
-    facts_.meanings.assign(count, withAlpha ? "alpha" : "skip");
-    facts_.meanings[0] = kHeightBand;
-    facts_.noData = source_.noData ? source_.noData : judgeHeightNoData(taggedNoData(), sample, facts_.questions);
-    heightScale_ = GDALGetRasterScale(band(0), nullptr);
-    heightOffset_ = GDALGetRasterOffset(band(0), nullptr);
-
-    const std::string tagged = GDALGetRasterUnitType(band(0));
-    const double across = facts_.crs && !facts_.crs->isGeographic() ? facts_.crs->metresPerUnit() : 1.0;
-    const std::optional<double> known = metresPerUnit(source_.heightUnit.empty() ? tagged : source_.heightUnit);
-    facts_.heightUnit = known.value_or(declaredHeightUnit_.value_or(across));
-    if (known || declaredHeightUnit_) return;
-    if (!tagged.empty())
-        facts_.questions.push_back(
-            {Topic::HeightUnit, "its heights are in '" + tagged + "', which is no known unit", {"m", "ft", "us-ft"}});
-    else if (across != 1.0)
-        facts_.questions.push_back(heightUnitAsAcross(across));
 }
 
 }  // namespace cairn
