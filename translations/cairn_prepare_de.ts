@@ -269,6 +269,14 @@
 <context>
     <name>cairn::ui::AreaForm</name>
     <message>
+        <source>Level the seams</source>
+        <translation>Nähte angleichen</translation>
+    </message>
+    <message>
+        <source>Raise each file of heights to meet the finest without a step</source>
+        <translation>Jede Höhendatei so anheben, dass sie ohne Stufe an die feinste anschließt</translation>
+    </message>
+    <message>
         <source>Area and resolution</source>
         <translation>Ausschnitt und Auflösung</translation>
     </message>
@@ -369,6 +377,22 @@
 </context>
 <context>
     <name>cairn::ui::ImportStep</name>
+    <message>
+        <source>Fetch maps of a place…</source>
+        <translation>Karten eines Ortes laden…</translation>
+    </message>
+    <message>
+        <source>Fetching replaces the maps in %1.</source>
+        <translation>Das Laden ersetzt die Karten in %1.</translation>
+    </message>
+    <message>
+        <source>Fetching maps</source>
+        <translation>Karten werden geladen</translation>
+    </message>
+    <message>
+        <source>To WGS 84: %1</source>
+        <translation>Nach WGS 84: %1</translation>
+    </message>
     <message>
         <source>Import</source>
         <translation>Import</translation>
@@ -1168,6 +1192,10 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
 <context>
     <name>cairn::ui::SourcePanel</name>
     <message>
+        <source>From %1 to %2 m high; half of it under %3°</source>
+        <translation>%1 bis %2 m hoch; zur Hälfte flacher als %3°</translation>
+    </message>
+    <message>
         <source>none</source>
         <translation>keine</translation>
     </message>
@@ -1757,6 +1785,136 @@ Installieren Sie einen Grafiktreiber wie Mesa oder arbeiten Sie mit der 2D-Karte
     <message>
         <source>Uncertainty of the slope</source>
         <translation>Unsicherheit der Neigung</translation>
+    </message>
+</context>
+<context>
+    <name>cairn::ui::WorldMap</name>
+    <message>
+        <source>World map</source>
+        <translation>Weltkarte</translation>
+    </message>
+</context>
+<context>
+    <name>cairn::ui::FetchDialog</name>
+    <message>
+        <source>Fetch maps</source>
+        <translation>Karten laden</translation>
+    </message>
+    <message>
+        <source>Place</source>
+        <translation>Ort</translation>
+    </message>
+    <message>
+        <source>Latitude, longitude</source>
+        <translation>Breite, Länge</translation>
+    </message>
+    <message>
+        <source>Draw the area</source>
+        <translation>Gebiet zeichnen</translation>
+    </message>
+    <message>
+        <source>Show imagery</source>
+        <translation>Luftbild zeigen</translation>
+    </message>
+    <message>
+        <source>Type the coordinates, or drag and zoom the map to the place.</source>
+        <translation>Geben Sie die Koordinaten ein, oder ziehen und zoomen Sie die Karte zum Ort.</translation>
+    </message>
+    <message>
+        <source>Sources</source>
+        <translation>Quellen</translation>
+    </message>
+    <message>
+        <source>The finest here</source>
+        <translation>Die feinste hier</translation>
+    </message>
+    <message>
+        <source>None</source>
+        <translation>Keine</translation>
+    </message>
+    <message>
+        <source>Choose a source, or type an address</source>
+        <translation>Wählen Sie eine Quelle, oder geben Sie eine Adresse ein</translation>
+    </message>
+    <message>
+        <source>Any</source>
+        <translation>Beliebig</translation>
+    </message>
+    <message>
+        <source>Spring</source>
+        <translation>Frühling</translation>
+    </message>
+    <message>
+        <source>Summer</source>
+        <translation>Sommer</translation>
+    </message>
+    <message>
+        <source>Autumn</source>
+        <translation>Herbst</translation>
+    </message>
+    <message>
+        <source>Winter</source>
+        <translation>Winter</translation>
+    </message>
+    <message>
+        <source>m</source>
+        <translation>m</translation>
+    </message>
+    <message>
+        <source>The source&apos;s own</source>
+        <translation>Wie die Quelle</translation>
+    </message>
+    <message>
+        <source>Heights</source>
+        <translation>Höhen</translation>
+    </message>
+    <message>
+        <source>Imagery</source>
+        <translation>Luftbild</translation>
+    </message>
+    <message>
+        <source>Season</source>
+        <translation>Jahreszeit</translation>
+    </message>
+    <message>
+        <source>Image cells</source>
+        <translation>Bildzellen</translation>
+    </message>
+    <message>
+        <source>Save in</source>
+        <translation>Speichern in</translation>
+    </message>
+    <message>
+        <source>Browse…</source>
+        <translation>Durchsuchen…</translation>
+    </message>
+    <message>
+        <source>Check the size</source>
+        <translation>Größe prüfen</translation>
+    </message>
+    <message>
+        <source>Fetch</source>
+        <translation>Laden</translation>
+    </message>
+    <message>
+        <source>Cancel</source>
+        <translation>Abbrechen</translation>
+    </message>
+    <message>
+        <source>Type latitude and longitude in degrees, such as 47.30, 8.81.</source>
+        <translation>Geben Sie Breite und Länge in Grad ein, etwa 47,30 8,81.</translation>
+    </message>
+    <message>
+        <source>%1 × %2 around %3°, %4°</source>
+        <translation>%1 × %2 um %3°, %4°</translation>
+    </message>
+    <message>
+        <source>Zoom in further to see imagery.</source>
+        <translation>Zoomen Sie weiter hinein, um das Luftbild zu sehen.</translation>
+    </message>
+    <message>
+        <source>Asking the source…</source>
+        <translation>Die Quelle wird gefragt…</translation>
     </message>
 </context>
 </TS>

@@ -58,12 +58,18 @@ void AreaForm::addGrid(QVBoxLayout& column) {
     };
     imageCell_ = addCell(tr("Image cells"), "imageCell");
     heightCell_ = addCell(tr("Height cells"), "heightCell");
+    levelSeams_ = new QCheckBox(tr("Level the seams"));
+    levelSeams_->setObjectName("levelSeams");
+    levelSeams_->setToolTip(tr("Raise each file of heights to meet the finest without a step"));
+    form->addRow(levelSeams_);
 }
 
 BuildOptions AreaForm::options() const {
     BuildOptions options{.crs = crs_->text().trimmed().toStdString(), .bounds = tool_.crop()};
     if (imageCell_->value() > 0.0) options.imageCell = imageCell_->value();
     if (heightCell_->value() > 0.0) options.elevationCell = heightCell_->value();
+    options.finerOnTop = true;
+    options.levelSeams = levelSeams_->isChecked();
     return options;
 }
 
@@ -86,6 +92,7 @@ void AreaForm::setCrs(const QString& crs) {
 
 void AreaForm::clear() {
     crs_->clear();
+    levelSeams_->setChecked(false);
     setQuietly(imageCell_, 0.0);
     setQuietly(heightCell_, 0.0);
     setCrop({});

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <QCheckBox>
+
 #include "engine/site/build.hpp"
 #include "widgets/prepare/form.hpp"
 #include "widgets/prepare/import/import_tool.hpp"
@@ -35,6 +37,7 @@ private:
     QLineEdit* crs_ = nullptr;
     QDoubleSpinBox* imageCell_ = nullptr;
     QDoubleSpinBox* heightCell_ = nullptr;
+    QCheckBox* levelSeams_ = nullptr;
 };
 
 }  // namespace cairn::ui

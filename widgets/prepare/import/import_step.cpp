@@ -5,11 +5,13 @@
 #include <QShortcut>
 #include <QStandardPaths>
 
+#include "engine/geo/datum.hpp"
 #include "engine/site/pack.hpp"
 #include "engine/site/provenance.hpp"
 #include "widgets/common/file_dialogs.hpp"
 #include "widgets/common/text.hpp"
 #include "widgets/map/map_view.hpp"
+#include "widgets/prepare/fetch/fetch_dialog.hpp"
 
 namespace cairn::ui {
 namespace {
@@ -98,11 +100,14 @@ void ImportStep::addFileList(QVBoxLayout& column) {
     QPushButton* add = makeButton(tr("Add files…"), "addSources");
     remove_ = makeButton(tr("Remove"), "removeSource");
     column.addLayout(makeRow({add, remove_}));
+    QPushButton* fetch = makeButton(tr("Fetch maps of a place…"), "fetchMaps");
+    column.addLayout(makeRow({fetch}));
+    connect(fetch, &QPushButton::clicked, this, &ImportStep::offerFetch);
     connect(add, &QPushButton::clicked, this, [this] {
         openFiles(askForFiles(this, tr("Add map files"),
                               tr("Map files (%1)")
                                   .arg("*.tif *.tiff *.vrt *.jp2 *.jpg *.jpeg *.png *.img *.asc *.hgt "
-                                       "*.dem *.las *.laz *.ply *.pcd *.xyz")));
+                                       "*.dem *.las *.laz *.ply *.pcd *.xyz *.zip *.gz *.tgz *.tar")));
     });
     connect(remove_, &QPushButton::clicked, this, [this] { model_.remove(selectedRow()); });
     new QShortcut(QKeySequence::Delete, list_, remove_, &QPushButton::click, Qt::WidgetShortcut);
@@ -204,12 +209,14 @@ void ImportStep::updateControls() {
 
 void ImportStep::describeSite() {
     if (!site()) return;
-    say(siteFacts_,
-        QStringList{toQt(site()->path().filename()),
-                    tr("%1 in %2").arg(extentOf(site()->bounds()), toQt(site()->crs().name())),
-                    tr("Datum of heights: %1").arg(toQt(site()->verticalDatum()))}
-            .join('\n'),
-        Role::Body);
+    QStringList facts{toQt(site()->path().filename()),
+                      tr("%1 in %2").arg(extentOf(site()->bounds()), toQt(site()->crs().name())),
+                      tr("Datum of heights: %1").arg(toQt(site()->verticalDatum()))};
+    if (const std::optional<DatumTie> tie = DatumTie::in(site()->crs().wkt()))
+        facts.append(tr("To WGS 84: %1").arg(toQt(tie->shift.text())));
+    for (const MapOrigin& origin : originsOf(*site()))
+        facts.append(layerTitle(origin.layer) + ": " + toQt(origin.text()));
+    say(siteFacts_, facts.join('\n'), Role::Body);
     std::vector<QStringList> rows;
     for (const std::string& name : site()->layerNames()) {
         const LayerInfo info = site()->layer(name)->info();
@@ -244,6 +251,29 @@ void ImportStep::dressMap() {
     if (!editing()) return;
     shell().map().setBaseVisible(false);
     shell().map().setTool(&tool_);
+}
+
+void ImportStep::offerFetch() {
+    if (fetchDialog_ == nullptr) {
+        fetchDialog_ = new FetchDialog(this);
+        connect(fetchDialog_, &QDialog::accepted, this, &ImportStep::fetch);
+    }
+    fetchDialog_->open();
+}
+
+void ImportStep::fetch() {
+    const FetchOptions wanted = fetchDialog_->options();
+    const bool replaces = (wanted.dem.source != "none" && isThere(wanted.output / "dem.tif")) ||
+                          (wanted.image.source != "none" && isThere(wanted.output / "image.tif"));
+    if (replaces && !confirm(this, tr("Fetching replaces the maps in %1.").arg(toQt(wanted.output)), tr("Replace")))
+        return;
+    shell().jobs().run(
+        tr("Fetching maps"), this, [wanted](const Progress& progress) { return fetchMaps(wanted, progress); },
+        [this](const std::vector<FetchedMap>& maps) {
+            std::vector<fs::path> files;
+            for (const FetchedMap& map : maps) files.push_back(map.file);
+            openFiles(files);
+        });
 }
 
 void ImportStep::revise() {

@@ -8,7 +8,10 @@
 
 namespace cairn::ui {
 
-/// `cairn inspect` and `cairn map build`. It shows the open site's layers, until files are listed to build it from.
+class FetchDialog;
+
+/// `cairn map fetch`, `inspect` and `map build`. It shows the open site's layers, until files are listed to build it
+/// from.
 class ImportStep : public Step {
     Q_OBJECT
 
@@ -40,6 +43,8 @@ private:
     void describeSite();
     void showEstimate();
 
+    void offerFetch();
+    void fetch();
     void revise();
     void listSourcesOfSite();
     void stopRevising();
@@ -52,6 +57,7 @@ private:
     SourceModel model_;
     ImportTool tool_;
     SourcePanel* panel_;
+    FetchDialog* fetchDialog_ = nullptr;
     QWidget* siteCard_ = nullptr;
     QLabel* siteFacts_ = nullptr;
     QTableWidget* layers_ = nullptr;

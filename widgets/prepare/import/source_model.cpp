@@ -26,6 +26,23 @@ QImage paintCells(const Raster& raster, ColourOf colourOf) {
     return image;
 }
 
+/// Nothing within a file tells a surface model from a bare-earth one, but its name usually does.
+SourceRole guessRole(const std::filesystem::path& path) {
+    static const QRegularExpression kSurface("(^|[^a-z])(dsm|dom|mns|surface|canopy)([^a-z]|$)");
+    const SourceRole role = likelyRole(path);
+    return role == SourceRole::Dem && toQt(path.stem()).toLower().contains(kSurface) ? SourceRole::Dsm : role;
+}
+
+Inspection inspectSource(const Source& source, const Progress& progress) {
+    SourceFile file{.path = source.path, .role = source.role ? *source.role : guessRole(source.path)};
+    for (const auto& [topic, text] : source.answers) answer(file, topic, text.toStdString());
+    file.overrideCrs = !file.crs.empty();
+    const auto info = std::make_shared<const MapFileInfo>(inspectMapFile(file, progress));
+    return {file, info, previewOf(*info, file.role)};
+}
+
+}  // namespace
+
 QImage previewOf(const MapFileInfo& info, SourceRole role) {
     const Raster& raster = info.preview;
     if (raster.values.empty()) return {};
@@ -48,23 +65,6 @@ QImage previewOf(const MapFileInfo& info, SourceRole role) {
         return rampColour(Ramp::Terrain, (raster.at(column, row) - low) / std::max(high - low, 0.1F));
     });
 }
-
-/// Nothing within a file tells a surface model from a bare-earth one, but its name usually does.
-SourceRole guessRole(const std::filesystem::path& path) {
-    static const QRegularExpression kSurface("(^|[^a-z])(dsm|dom|mns|surface|canopy)([^a-z]|$)");
-    const SourceRole role = likelyRole(path);
-    return role == SourceRole::Dem && toQt(path.stem()).toLower().contains(kSurface) ? SourceRole::Dsm : role;
-}
-
-Inspection inspectSource(const Source& source, const Progress& progress) {
-    SourceFile file{.path = source.path, .role = source.role ? *source.role : guessRole(source.path)};
-    for (const auto& [topic, text] : source.answers) answer(file, topic, text.toStdString());
-    file.overrideCrs = !file.crs.empty();
-    const auto info = std::make_shared<const MapFileInfo>(inspectMapFile(file, progress));
-    return {file, info, previewOf(*info, file.role)};
-}
-
-}  // namespace
 
 const Question* Source::question(Question::Topic topic) const {
     if (!info) return nullptr;
@@ -188,7 +188,8 @@ QVariant SourceModel::data(const QModelIndex& index, int role) const {
     if (role == Qt::ToolTipRole) return plainToolTip(toQt(source.path));
     if (role == Qt::ForegroundRole && index.column() == StateColumn && source.reading == 0) {
         if (!source.error.isEmpty()) return theme().danger;
-        return source.ready() && source.info->questions.empty() ? theme().good : theme().warning;
+        const bool plain = source.ready() && source.info->questions.empty() && source.info->warnings.empty();
+        return plain ? theme().good : theme().warning;
     }
     if (role != Qt::DisplayRole) return {};
     if (index.column() == NameColumn) return toQt(source.path.filename());

@@ -9,6 +9,9 @@
 
 namespace cairn::ui {
 
+/// Imagery in its colours, and heights on a ramp.
+QImage previewOf(const MapFileInfo& info, SourceRole role);
+
 /// A map file on its way into a site.
 struct Source {
     std::filesystem::path path;

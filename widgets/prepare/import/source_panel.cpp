@@ -121,6 +121,12 @@ void SourcePanel::showFacts(const Source& source) {
     if (source.role != SourceRole::Image) {
         lines.append(tr("Heights: %1, datum: %2").arg(toQt(info.heightUnit), toQt(info.verticalDatum)));
     }
+    if (info.heightRange && info.slopes) {
+        lines.append(tr("From %1 to %2 m high; half of it under %3°")
+                         .arg(formatNumber((*info.heightRange)[0], 1), formatNumber((*info.heightRange)[1], 1),
+                              formatNumber(degrees((*info.slopes)[0]), 0)));
+    }
+    for (const MapOrigin& origin : info.origins) lines.append(toQt(origin.text()));
     say(facts_, lines.join('\n'));
 }
 
@@ -133,6 +139,7 @@ void SourcePanel::showQuestions(const Source& source) {
                           ? tr("Cairn assumes “%1”; correct it on the right if that is wrong.").arg(toQt(*open.assumed))
                           : tr("Choose or type the answer on the right.")));
     }
+    if (source.info) std::ranges::transform(source.info->warnings, std::back_inserter(lines), sentence);
     say(questions_, lines.join('\n'), Role::Warning);
 }
 
@@ -148,7 +155,7 @@ void SourcePanel::showAnswer(const Source& source, const AnswerRow& row, bool an
     if (source.choices.contains(row.topic)) {
         row.box->addItems(source.choices.at(row.topic));
     } else if (row.topic == Topic::HeightUnit) {
-        row.box->addItems({"m", "ft", "us-ft", "cm", "mm"});
+        row.box->addItems({"m", "ft", "us-ft", "dm", "cm", "mm", "terrain-rgb", "terrarium"});
     }
     row.box->setCurrentIndex(-1);
     row.box->setEditText(source.answers.contains(row.topic) ? source.answers.at(row.topic) : QString());
