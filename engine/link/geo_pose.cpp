@@ -1,5 +1,7 @@
 #include "engine/link/geo_pose.hpp"
 
+#include "engine/geo/datum.hpp"
+
 namespace cairn {
 
 GeoPose geoPoseOf(const LiveEstimate& live, const Crs& crs) {
@@ -21,6 +23,7 @@ GeoPose geoPoseOf(const LiveEstimate& live, const Crs& crs) {
     pose.velocity = R_true_grid * T_map_body.linear() * live.local.velocity;
     pose.heading = headingFromYaw(onMap.yaw - convergence);
     pose.covariance = (R_true_grid * live.covariance * R_true_grid.transpose()).topLeftCorner<2, 2>();
+    pose.covariance += datumVariance(crs) * Mat2::Identity();
     pose.heightSigma = std::sqrt(live.heightVariance);
     return pose;
 }

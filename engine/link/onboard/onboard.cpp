@@ -137,7 +137,7 @@ private:
         const std::optional<LastPose> last = options_.fresh ? std::nullopt : folder_->lastPose(site);
         const bool crashed = last && last->cutShort;
         const bool startFits = options_.geoStart || options_.settings.global ||
-                               (options_.settings.start && site.crs().wkt() == configured_.crs().wkt());
+                               (options_.settings.start && site.crs().sameAs(configured_.crs()));
         if (startFits && !(crashed && options_.log.empty()))
             open(site, options_);
         else

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/base/descriptor.hpp"
+#include "engine/geo/datum.hpp"
 #include "engine/link/autopilot/port.hpp"
 #include "engine/link/autopilot/receiver_messages.hpp"
 #include "engine/link/inbox.hpp"
@@ -163,6 +164,18 @@ private Q_SLOTS:
         VERIFY_NEAR(pose.velocity.x(), 0.0, 0.01);
         VERIFY_NEAR(pose.covariance(0, 1), 0.0, 0.01);
         VERIFY_NEAR(pose.covariance(1, 1), 9.0, 0.01);
+    }
+
+    void theDatumsAccuracyIsAddedToAPlaceOnEarth() {
+        const Vec2 place(400'000.0, 300'000.0);
+        const Crs crs = tiedToEarth(Crs::fromUserInput("EPSG:27700"), place);
+        LiveEstimate live;
+        live.status = Status::Tracking;
+        live.T_map_local = poseFromXyzRpy({place.x(), place.y(), 0.0}, Vec3::Zero());
+        live.covariance.topLeftCorner<2, 2>() = 0.25 * Mat2::Identity();
+        const double accuracy = DatumTie::in(crs.wkt()).value().shift.accuracy;
+        QVERIFY(accuracy >= 1.0);
+        VERIFY_NEAR(geoPoseOf(live, crs).horizontalSigma(), std::hypot(0.5, accuracy), 1e-6);
     }
 
     void aSerialPortCarriesBytesUnchangedBothWays() {
