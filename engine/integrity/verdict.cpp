@@ -29,13 +29,16 @@ ErrorBudget budgetOf(const Confirmation& state, const TerrainClaim& claim) {
 std::pair<Status, Reason> statusOf(const Confirmation& state, const TerrainClaim& claim, const PoseGaussian& pose,
                                    const IntegrityConfig& config) {
     const bool lately = state.confirmedOnce && claim.evidence.travelled - state.confirmedAfter < config.coastMetres;
-    if (state.confirmed) return {Status::Tracking, Reason::Confirmed};
+    // A vehicle whose wheels tell nothing takes no step that could end its confirmation.
+    const bool pinned = claim.evidence.reckoned->radius95() < config.trackingRadius;
+    if (state.confirmed && pinned) return {Status::Tracking, Reason::Confirmed};
     if (claim.hasCues && lately && pose.radius95() < config.pinnedRadius)
         return {Status::Tracking, Reason::ConfirmedLately};
     if (state.fitsReversed) return {Status::Lost, Reason::FitsReversed};
     if (state.startContradicted) return {Status::Lost, Reason::StartContradicted};
     if (!claim.hasCues) return {Status::Coasting, Reason::NoCueInUse};
     if (pose.radius95() > config.lostRadius) return {Status::Lost, Reason::ReckonedTooLong};
+    if (state.confirmed) return {Status::Coasting, Reason::MotionInDoubt};
     if (!claim.site.contains(pose.pose.position())) return {Status::Coasting, Reason::OffTheMap};
     if (!state.confirmedOnce) return {Status::Coasting, Reason::StartUnconfirmed};
     return {Status::Coasting, claim.evidence.mapsMisfit ? Reason::MapsMisfit : Reason::TooLittleTerrain};

@@ -19,6 +19,7 @@ enum class Reason {
     StartUnconfirmed,
     MapsMisfit,
     TooLittleTerrain,
+    MotionInDoubt,
     OffTheMap,
     NoCueInUse,
     Smoothed,

@@ -107,6 +107,7 @@ void Localizer::reckon(const auto& sample) {
     const LocalEstimate& local = *reckoner_.estimate();
     move(local);
     if (localTicker_.due(local.time)) sink_.onLocal(local);
+    if (!reckoner_.knowsTilt()) observer_.forgetAttitude();
     if (const std::optional<Observation> observation = observer_.step(local)) publish(*observation, step(*observation));
     if (estimateTicker_.due(local.time)) publishEstimate(local);
     if (healthTicker_.due(local.time)) publishHealth(local);

@@ -15,6 +15,26 @@ Words wordsOf(const notice::WheelsSpin&) {
     return {Severity::Warning, EventKind::WheelSpin, "the wheels are spinning; the speed comes from the accelerometer"};
 }
 
+Words wordsOf(const notice::SensorFault& what) {
+    const auto alert = [&](const char* text) { return Words{Severity::Alert, EventKind::Sensor, what.topic + text}; };
+    switch (what.fault) {
+        case notice::Fault::LeftEncoderDead:
+            return alert(" reads nothing on the left, yet the vehicle does not turn; the gyro stands in for that side");
+        case notice::Fault::RightEncoderDead:
+            return alert(
+                " reads nothing on the right, yet the vehicle does not turn; the gyro stands in for that side");
+        case notice::Fault::WheelsStand:
+            return alert(
+                " reads nothing while the body moves: it slides, is carried, or the encoders have failed. The distance "
+                "is in doubt");
+        case notice::Fault::Frozen:
+            return alert(" repeats one sample while the wheels turn; it is left out");
+        case notice::Fault::None:
+            break;
+    }
+    return {Severity::Info, EventKind::Sensor, what.topic + " agrees with the other sensors again"};
+}
+
 Words wordsOf(const notice::ImuNoiseUnstated& what) {
     return {Severity::Info, EventKind::Sensor,
             what.topic + " states no noise, so that of a common MEMS IMU is assumed; `cairn calibrate` measures it"};
@@ -143,6 +163,8 @@ std::string_view wordsFor(Reason reason) {
             return "the maps do not fit the terrain here";
         case Reason::TooLittleTerrain:
             return "the terrain here tells too little";
+        case Reason::MotionInDoubt:
+            return "the vehicle may have moved further than its odometry tells";
         case Reason::OffTheMap:
             return "off the map";
         case Reason::NoCueInUse:

@@ -26,6 +26,8 @@ public:
     std::optional<double> compassYaw() const;
     /// What is taken off the gyro's yaw rate, as learned while standing; empty until the vehicle has stood.
     std::optional<double> yawRateBias() const { return local_.yawRateBias; }
+    /// Whether an IMU has lately told roll and pitch.
+    bool knowsTilt() const { return local_.fresh(local_.tiltAt) || local_.fresh(local_.forceAt); }
     /// What the sources have noticed since the last call.
     Notices takeNotices();
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "engine/base/statistics.hpp"
+#include "engine/motion/wheels/kinematics.hpp"
 
 namespace cairn {
 namespace {
@@ -56,11 +57,9 @@ void MotionModel::integrate(const LocalEstimate& local) {
         square(config_.alongNoise) * metres + square(config_.turningShift) * turned + slipVariance;
     odometer_.acrossVariance +=
         square(config_.acrossNoise) * metres + square(config_.turningShift) * turned + 0.02 * slipVariance;
-    const double walked =
-        hasCompass_ ? square(1.5e-3) * seconds
-                    : std::max(square(config_.yawWalk) * seconds, local.shakenYawVariance - last.shakenYawVariance);
-    odometer_.yawVariance +=
-        hasGyro_ ? square(config_.yawPerTurn) * turned + walked : square(0.2) * turned + square(0.03) * metres;
+    const double walked = std::max(square(hasCompass_ ? 1.5e-3 : config_.yawWalk) * seconds,
+                                   local.shakenYawVariance - last.shakenYawVariance);
+    odometer_.yawVariance += hasGyro_ ? square(config_.yawPerTurn) * turned + walked : wheelYawVariance(turned, metres);
     last_ = local;
 }
 

@@ -29,13 +29,17 @@ struct LocalState {
     std::optional<Time> turnAt;
     std::optional<Time> tiltAt;
     std::optional<Time> forceAt;
+    Time rateInterval = 0;
     bool wheelsStand = false;
+    double sway = 0.0;  // rad/s: the RMS of the body's turning and tilting, without vibration and bias
     std::optional<Shake> shake;
     std::optional<double> compassOffset;  // from the local frame's yaw to that from true east
     std::optional<double> yawRateBias;
     Notices notices;
 
     bool fresh(const std::optional<Time>& time) const { return time && std::abs(now - *time) < kFresh; }
+    /// A turn is quick, so a gyro is missed sooner than other sensors.
+    bool hasGyro() const { return fresh(rateAt) && now - *rateAt <= std::max(150 * kMillisecond, 4 * rateInterval); }
 };
 
 /// One kind of sensor that tells how the vehicle moves. Each source sees every sample, once the filter has been

@@ -18,6 +18,7 @@ public:
     bool place(Scan& scan, const DeadReckoner& reckoner);
     /// Call it with every local estimate.
     std::optional<Observation> step(const LocalEstimate& local);
+    void forgetAttitude() { trail_.clear(); }
     /// After a gap in the data, what was seen before it no longer joins up.
     void forget();
 

@@ -13,6 +13,14 @@ namespace notice {
 
 struct WheelsSpin {};
 
+enum class Fault { None, LeftEncoderDead, RightEncoderDead, WheelsStand, Frozen };
+
+/// Other sensors contradict this one, or with Fault::None agree with it again.
+struct SensorFault {
+    std::string topic;
+    Fault fault = Fault::None;
+};
+
 struct ImuNoiseUnstated {
     std::string topic;
 };
@@ -88,10 +96,11 @@ struct FitsReversed {
 /// Something that a part of the localiser has noticed, as data. localizer/wording.hpp makes an Event of it.
 struct Notice {
     Time time = 0;
-    std::variant<notice::WheelsSpin, notice::ImuNoiseUnstated, notice::GnssNoiseUnstated, notice::GravityAstray,
-                 notice::SensorSilent, notice::SensorBack, notice::SensorInvalid, notice::SensorLate, notice::DataLost,
-                 notice::ClockStep, notice::CueLeftOut, notice::CueFit, notice::CueDisagrees, notice::GnssSpoofed,
-                 notice::GnssTakenBack, notice::Relocated, notice::FitsReversed>
+    std::variant<notice::WheelsSpin, notice::SensorFault, notice::ImuNoiseUnstated, notice::GnssNoiseUnstated,
+                 notice::GravityAstray, notice::SensorSilent, notice::SensorBack, notice::SensorInvalid,
+                 notice::SensorLate, notice::DataLost, notice::ClockStep, notice::CueLeftOut, notice::CueFit,
+                 notice::CueDisagrees, notice::GnssSpoofed, notice::GnssTakenBack, notice::Relocated,
+                 notice::FitsReversed>
         what;
 };
 

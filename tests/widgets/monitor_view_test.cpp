@@ -61,7 +61,7 @@ private Q_SLOTS:
         MonitorUpdate update = updateAt(10.0);
         update.estimates[0].status = Status::Lost;
         update.events = {
-            {update.estimates[0].time, Severity::Alert, "gnss-spoofed", "GNSS has drifted from the terrain"}};
+            {update.estimates[0].time, Severity::Alert, EventKind::GnssSpoofed, "GNSS has drifted from the terrain"}};
         update.health = Health{0,
                                {{"image", true, "", 0.8}, {"cloud", false, "the site has no cloud", 0.0}},
                                {{.topic = "/imu", .age = 4.0, .silent = true},

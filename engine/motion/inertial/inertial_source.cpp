@@ -1,7 +1,10 @@
 #include "engine/motion/inertial/inertial_source.hpp"
 
+#include <utility>
+
 #include "engine/base/statistics.hpp"
 #include "engine/motion/inertial/imu_model.hpp"
+#include "engine/motion/inertial/imu_watch.hpp"
 
 namespace cairn {
 namespace {
@@ -13,19 +16,31 @@ constexpr double kCompassSigma = radians(1.0);
 
 class InertialSource : public MotionSource {
 public:
-    explicit InertialSource(const Vehicle& vehicle) : imus_(vehicle.imus.begin(), vehicle.imus.end()) {}
+    explicit InertialSource(const Vehicle& vehicle)
+        : imus_(vehicle.imus.begin(), vehicle.imus.end()),
+          watches_(imus_.size()),
+          hasCompass_(std::ranges::any_of(vehicle.imus,
+                                          [](const ImuSensor& imu) { return imu.heading != Heading::Relative; })) {}
 
     using MotionSource::add;
 
     void add(const ImuSample& sample, LocalState& local) override {
         ImuModel& imu = imus_[sample.sensor];
+        Watch& watch = watches_[sample.sensor];
+        const bool frozen = watch.freeze.frozen(sample, !local.wheelsStand && local.fresh(local.wheelsAt));
+        if (std::exchange(watch.frozen, frozen) != frozen)
+            local.notices.push_back({local.now, notice::SensorFault{imu.sensor().topic, frozen ? notice::Fault::Frozen
+                                                                                               : notice::Fault::None}});
+        local.shake.reset();
+        if (frozen) return;
+
         const BodyImu body = imu.read(sample, local.wheelsStand && local.fresh(local.wheelsAt), local.notices);
         local.yawRateBias = imus_.front().yawRateBias();
-        local.shake.reset();
         if (sample.sensor == 0 && body.rate && body.forceAtSensor) local.shake = {*body.rate, *body.forceAtSensor};
 
         if (body.rate) fuseRate(local, body);
-        if (!local.latest.standing)
+        if (body.rate) local.sway = watch.sway.add(*body.rate, body.interval);
+        if (!local.latest.standing && !hasCompass_)
             local.latest.shakenYawVariance += body.shakenYawVariance / square(static_cast<double>(imus_.size()));
         if (body.rpy) fuseOrientation(local, body, imu.sensor());
         if (body.force) {
@@ -37,6 +52,12 @@ public:
     }
 
 private:
+    struct Watch {
+        FreezeWatch freeze;
+        SwayMeter sway;
+        bool frozen = false;
+    };
+
     static void levelBy(LocalState& local, const Vec3& force) {
         local.filter.reset(LocalEkf::kRoll, std::atan2(force.y(), force.z()), square(0.1));
         local.filter.reset(LocalEkf::kPitch, std::atan2(-force.x(), force.tail<2>().norm()), square(0.1));
@@ -44,6 +65,7 @@ private:
 
     static void fuseRate(LocalState& local, const BodyImu& body) {
         local.rateAt = local.now;
+        local.rateInterval = fromSeconds(body.interval);
         local.latest.standing = local.wheelsStand && local.fresh(local.wheelsAt) && std::abs(body.rate->z()) < 0.02 &&
                                 std::abs(local.filter.mean[LocalEkf::kVelocity]) < 0.05;
         for (int axis = 0; axis < 3; ++axis)
@@ -79,6 +101,8 @@ private:
     }
 
     std::vector<ImuModel> imus_;
+    std::vector<Watch> watches_;
+    bool hasCompass_;  // it then bounds the heading, however the gyro is shaken
     std::optional<double> lastImuYaw_;
 };
 

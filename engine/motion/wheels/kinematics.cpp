@@ -30,6 +30,10 @@ double turningTrack(const WheelGeometry& wheels) {
     return wheels.effectiveTrack.value_or(widening * wheels.track);
 }
 
+double wheelYawVariance(double turned, double metres) {
+    return 0.2 * 0.2 * turned + 0.03 * 0.03 * metres;
+}
+
 BodyTwist twistFromWheels(const WheelGeometry& wheels, const WheelSample& sample, std::optional<double> gyroYawRate) {
     const double track = turningTrack(wheels);
     const double difference = sample.right - sample.left;

@@ -21,4 +21,7 @@ double turningTrack(const WheelGeometry& wheels);
 /// drive the turn that the wheels failed to make is put down to slip and shared between the two sides.
 BodyTwist twistFromWheels(const WheelGeometry& wheels, const WheelSample& sample, std::optional<double> gyroYawRate);
 
+/// What a heading from the wheels alone gains over this turn and distance.
+double wheelYawVariance(double turned, double metres);
+
 }  // namespace cairn

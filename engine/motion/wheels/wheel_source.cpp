@@ -6,22 +6,72 @@
 #include "engine/motion/wheels/kinematics.hpp"
 #include "engine/motion/wheels/slip_rejection.hpp"
 #include "engine/motion/wheels/speed_corrector.hpp"
+#include "engine/motion/wheels/wheel_check.hpp"
 
 namespace cairn {
 namespace {
 
-constexpr double kStandingSpeed = 0.005;
 constexpr double kLeastDispute = 0.3;  // m/s
+// With the wheels out of use:
+constexpr double kDriftOfSpeed = 0.15;    // m/s^2, from the accelerometers' bias and errors of tilt
+constexpr double kWorstSpeedError = 0.4;  // of the fastest that the vehicle has gone
+constexpr double kSpeedMemory = 6.0;      // seconds after which the last speed is a better guess than theirs
 
 class WheelSource : public MotionSource {
 public:
-    explicit WheelSource(const Vehicle& vehicle) : wheels_(vehicle.wheels), corrector_(vehicle) {}
+    explicit WheelSource(const Vehicle& vehicle)
+        : topic_(vehicle.wheelSensor.topic), wheels_(vehicle.wheels), corrector_(vehicle), check_(vehicle.wheels) {}
 
     void add(const ImuSample& sample, LocalState& local) override {
         if (local.shake) corrector_.addImu(sample.time, local.shake->rate, local.shake->force);
     }
 
     void add(const WheelSample& sample, LocalState& local) override {
+        const bool wereOut = outOfUse(local);
+        const std::optional<WheelSample> usable = check_.review(sample, local);
+        report(local);
+        if (!usable) {
+            local.wheelsStand = false;
+            return;
+        }
+        // The speed has drifted meanwhile, and wheels that come back must not be taken to spin.
+        if (wereOut && local.wheelsAt)
+            local.filter.reset(LocalEkf::kVelocity, local.filter.mean[LocalEkf::kVelocity], square(10.0));
+        fuse(*usable, local);
+        lastSpeed_ = local.filter.mean[LocalEkf::kVelocity];
+    }
+
+    /// Without the wheels the speed is the accelerometers' word, drawn back to the last one, and ever more in doubt.
+    void elapse(double seconds, LocalState& local) override {
+        if (!outOfUse(local)) {
+            secondsOut_ = 0.0;
+            return;
+        }
+        if (local.wheelsAt) {
+            secondsOut_ += seconds;
+            double& speed = local.filter.mean[LocalEkf::kVelocity];
+            speed += std::min(1.0, seconds / kSpeedMemory) * (lastSpeed_ - speed);
+            local.latest.slipDistance +=
+                seconds * (0.1 + std::min(kDriftOfSpeed * secondsOut_, kWorstSpeedError * std::max(fastest_, 1.0)));
+        }
+        boundSpeed(local);
+    }
+
+private:
+    bool outOfUse(const LocalState& local) const {
+        return check_.fault() == notice::Fault::WheelsStand || !local.wheelsAt ||
+               std::abs(local.now - *local.wheelsAt) > 2 * LocalState::kFresh;
+    }
+
+    /// Only a change that lasts is worth telling.
+    void report(LocalState& local) {
+        if (check_.fault() == told_) toldAt_ = local.now;
+        if (std::abs(local.now - toldAt_) < kSecond) return;
+        told_ = check_.fault();
+        local.notices.push_back({local.now, notice::SensorFault{topic_, told_}});
+    }
+
+    void fuse(const WheelSample& sample, LocalState& local) {
         const double interval = local.wheelsAt ? std::clamp(toSeconds(sample.time - *local.wheelsAt), 0.0, 1.0) : 0.0;
         local.wheelsAt = local.now;
         local.wheelsStand = std::max(std::abs(sample.left), std::abs(sample.right)) < kStandingSpeed;
@@ -29,26 +79,19 @@ public:
         local.latest.steering = sample.steering.value_or(0.0);
         slip_.observe(sample);
 
-        const bool hasGyro = local.fresh(local.rateAt);
+        const bool hasGyro = local.hasGyro();
         BodyTwist twist = twistFromWheels(
             wheels_, sample, hasGyro ? std::optional(local.filter.mean[LocalEkf::kRate + 2]) : std::nullopt);
         twist.ahead *= corrector_.factor(sample);
         fuseSpeed(local, twist.ahead, interval);
         local.filter.measure(LocalEkf::kVelocity + 1, twist.left, square(0.01));
         local.filter.measure(LocalEkf::kVelocity + 2, 0.0, square(0.01));
+        if (!hasGyro && local.rateAt) twist.yawRate = standInForGyro(local, sample, twist, interval);
         if (!hasGyro) fuseWheelTurn(local, twist.yawRate);
         if (!local.fresh(local.forceAt))
             for (int axis = 0; axis < 3; ++axis) local.filter.reset(LocalEkf::kAcceleration + axis, 0.0, 1.0);
     }
 
-    /// With the wheels silent, the speed is the accelerometers' word alone.
-    void elapse(double seconds, LocalState& local) override {
-        if (local.wheelsAt && std::abs(local.now - *local.wheelsAt) <= 2 * LocalState::kFresh) return;
-        if (local.wheelsAt) doubtSpeed(local, seconds);
-        boundSpeed(local);
-    }
-
-private:
     /// Accelerometers alone run away, but the vehicle still cannot move sideways, nor faster than it ever has.
     void boundSpeed(LocalState& local) const {
         local.filter.measure(LocalEkf::kVelocity + 1, 0.0, square(0.1));
@@ -88,6 +131,16 @@ private:
             local.notices.push_back({*std::exchange(spinToTell_, std::nullopt), notice::WheelsSpin{}});
     }
 
+    /// The filters count on the gyro that has failed, so the wheels' far larger errors are handed to them as its noise.
+    double standInForGyro(LocalState& local, const WheelSample& sample, const BodyTwist& twist, double interval) const {
+        const bool steered = wheels_.drive == Drive::Ackermann && sample.steering;
+        const double yawRate =
+            steered || !(check_.track() > 0.0) ? twist.yawRate : (sample.right - sample.left) / check_.track();
+        local.latest.shakenYawVariance +=
+            wheelYawVariance(std::abs(yawRate) * interval, std::abs(twist.ahead) * interval);
+        return yawRate;
+    }
+
     static void fuseWheelTurn(LocalState& local, double yawRate) {
         local.latest.standing = local.wheelsStand;
         for (int axis = 0; axis < 2; ++axis) {
@@ -98,11 +151,17 @@ private:
         if (!local.fresh(local.turnAt)) local.filter.measure(LocalEkf::kRate + 2, yawRate, square(0.01));
     }
 
+    std::string topic_;
     WheelGeometry wheels_;
     SpeedCorrector corrector_;
+    WheelCheck check_;
     SlipRejection slip_;
     std::optional<Time> spinToTell_;
+    notice::Fault told_ = notice::Fault::None;
+    Time toldAt_ = 0;  // when that last held
     double fastest_ = 0.0;
+    double lastSpeed_ = 0.0;
+    double secondsOut_ = 0.0;
 };
 
 }  // namespace

@@ -143,6 +143,7 @@ private Q_SLOTS:
         const Evidence quiet = evidenceOf(2.0, 0.0, 0.0);
         for (const Row& row :
              {Row{kConfirmed, claimOf(quiet), Status::Tracking, Reason::Confirmed},
+              {kConfirmed, claimOf(evidenceOf(25.0, 30.0, 5.0)), Status::Coasting, Reason::MotionInDoubt},
               {kLapsed, claimOf(quiet), Status::Tracking, Reason::ConfirmedLately},
               {kLapsed, claimOf(evidenceOf(9.0, 0.0, 0.0)), Status::Coasting, Reason::TooLittleTerrain},
               {kLongLapsed, claimOf(quiet), Status::Coasting, Reason::TooLittleTerrain},

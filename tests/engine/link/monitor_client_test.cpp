@@ -107,7 +107,7 @@ private Q_SLOTS:
         const auto serve = [&](const std::string& address, int seconds) {
             server.emplace(MonitorOptions{address, {}, {}, {}, {}}, MonitorHandlers{}, quiet);
             server->beginSession({"rover", "", "one session", "", "", ""}, crs);
-            server->onEvent({kSecond, Severity::Info, "status", "said once"});
+            server->onEvent({kSecond, Severity::Info, EventKind::Status, "said once"});
             Estimate estimate;
             for (estimate.time = kSecond; estimate.time <= seconds * kSecond; estimate.time += kSecond)
                 server->onEstimate(estimate);

@@ -53,7 +53,7 @@ private Q_SLOTS:
         const test::Scratch scratch;
         RunWriter writer(scratch / "", {}, 4000);
         writeSeconds(writer, 0, 20);
-        writer.onEvent({kStart + 20 * kSecond, Severity::Warning, "gap", "a damaged chunk"});
+        writer.onEvent({kStart + 20 * kSecond, Severity::Warning, EventKind::Gap, "a damaged chunk"});
         writeSeconds(writer, 25, 30);
         writer.finish();
         QVERIFY(segmentsOf(scratch / "", kResultsStem).size() > 2);

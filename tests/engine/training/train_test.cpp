@@ -4,6 +4,7 @@
 
 #include "engine/base/files.hpp"
 #include "engine/base/statistics.hpp"
+#include "engine/localizer/localizer.hpp"
 #include "engine/localizer/smoother.hpp"
 #include "engine/sim/simulation.hpp"
 #include "engine/site/align.hpp"
