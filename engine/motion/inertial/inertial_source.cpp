@@ -42,7 +42,7 @@ public:
         if (body.rate) local.sway = watch.sway.add(*body.rate, body.interval);
         if (!local.latest.standing && !hasCompass_)
             local.latest.shakenYawVariance += body.shakenYawVariance / square(static_cast<double>(imus_.size()));
-        if (body.rpy) fuseOrientation(local, body, imu.sensor());
+        if (body.rpy) fuseOrientation(local, body, imu.sensor(), watch.lastYaw);
         if (body.force) {
             if (!local.forceAt && !local.tiltAt) levelBy(local, *body.force);
             local.filter.measureSpecificForce(*body.force, imu.gravity(), body.forceVariance,
@@ -52,10 +52,16 @@ public:
     }
 
 private:
+    struct StampedYaw {
+        Time time = 0;
+        double yaw = 0.0;
+    };
+
     struct Watch {
         FreezeWatch freeze;
         SwayMeter sway;
         bool frozen = false;
+        std::optional<StampedYaw> lastYaw;
     };
 
     static void levelBy(LocalState& local, const Vec3& force) {
@@ -73,18 +79,20 @@ private:
                                  body.rateVariance);
     }
 
-    void fuseOrientation(LocalState& local, const BodyImu& body, const ImuSensor& sensor) {
+    static void fuseOrientation(LocalState& local, const BodyImu& body, const ImuSensor& sensor,
+                                std::optional<StampedYaw>& last) {
         // With no gyro to smooth by, the orientation is all there is.
         const double memory = local.fresh(local.rateAt) && local.tiltAt ? kTiltMemorySeconds / body.interval : 1.0;
         local.filter.measureAngle(LocalEkf::kRoll, body.rpy->x(), body.tiltVariance * memory);
         local.filter.measureAngle(LocalEkf::kPitch, body.rpy->y(), body.tiltVariance * memory);
         local.tiltAt = local.now;
-        if (!body.rate && lastImuYaw_) {
-            local.filter.measure(LocalEkf::kRate + 2, wrapAngle(body.rpy->z() - *lastImuYaw_) / body.interval,
-                                 square(0.01));
+        // A gyro that misses a sample now and then is still the better witness.
+        if (!local.fresh(local.rateAt) && last && local.fresh(last->time)) {
+            const double seconds = std::max(body.interval, toSeconds(local.now - last->time));
+            local.filter.measure(LocalEkf::kRate + 2, wrapAngle(body.rpy->z() - last->yaw) / seconds, square(0.01));
             local.turnAt = local.now;
         }
-        if (!body.rate) lastImuYaw_ = body.rpy->z();
+        last = {local.now, body.rpy->z()};
         if (sensor.heading != Heading::Relative)
             fuseCompass(local, body.rpy->z() - sensor.declination.value_or(0.0), body.interval);
     }
@@ -103,7 +111,6 @@ private:
     std::vector<ImuModel> imus_;
     std::vector<Watch> watches_;
     bool hasCompass_;  // it then bounds the heading, however the gyro is shaken
-    std::optional<double> lastImuYaw_;
 };
 
 }  // namespace
