@@ -10,7 +10,7 @@ namespace {
 class Eval final : public Command {
 public:
     void declare(Flags& flags) override {
-        flags.required("ESTIMATE", estimate_, "A run folder, or a track as CSV, TUM, KITTI, NMEA or GPX");
+        flags.required("ESTIMATE", estimate_, "A run folder, or a track as CSV, TUM, KITTI, NMEA, GPX or RTKLIB");
         flags.required("TRUTH", truth_, "The same, or a log with a GNSS or odometry topic");
         flags.option("--align", align_, "2d or 3d: first fit a rigid transform, then score every paired row");
         flags.option("--truth-topic", topic_, "The topic to read, where TRUTH is a log with several");

@@ -5,6 +5,7 @@
 #include <nlohmann/json.hpp>
 
 #include "engine/calibration/calibrator.hpp"
+#include "engine/calibration/checks/sensor_checks.hpp"
 #include "engine/calibration/vehicle_discovery.hpp"
 #include "engine/io/tracks/track_file.hpp"
 #include "engine/io/vehicle_file.hpp"
@@ -48,16 +49,36 @@ void attachTruth(RecordedDrive& drive, const fs::path& path, const Progress& pro
     }
 }
 
-std::vector<RecordedDrive> readDrives(const CalibrationOptions& options, Vehicle vehicle, const Progress& progress) {
+void readDrives(const CalibrationOptions& options, Calibrator& calibrator, const Progress& progress) {
+    Vehicle vehicle = calibrator.vehicle();
     vehicle.lidars.clear();
     vehicle.cameras.clear();
     if (!options.truths.empty()) vehicle.gnss.reset();
-    std::vector<RecordedDrive> drives;
+    std::vector<RecordedDrive>& drives = calibrator.drives;
+    const FaultListener warn = [&](const SensorFault& fault) {
+        if (std::ranges::count(calibrator.result.warnings, fault.text()) == 0) calibrator.warn(fault.text());
+        if (fault.overcome && fault.mend) fault.mend(calibrator.vehicle());
+    };
     for (const fs::path& log : options.logs) {
-        drives.push_back(recordDrive(log.string(), *openLog(log, vehicle, progress), vehicle, progress));
+        drives.push_back(recordDrive(log.string(), *openLog(log, vehicle, progress, warn), vehicle, progress));
         if (!options.truths.empty()) attachTruth(drives.back(), options.truths[drives.size() - 1], progress);
     }
-    return drives;
+}
+
+/// What the checks still find with the calibrated vehicle is beyond calibration, and the user must hear of it.
+void checkResult(const fs::path& log, Calibrator& calibrator, const Progress& progress) {
+    Vehicle vehicle = calibrator.vehicle();
+    vehicle.cameras.clear();
+    if (!isRecording(log) || !std::ranges::all_of(vehicle.lidars, &LidarSensor::mountGiven)) vehicle.lidars.clear();
+    if (!std::ranges::all_of(calibrator.drives, &RecordedDrive::referenceIsGnss)) vehicle.gnss.reset();
+    const FaultListener warn = [&](const SensorFault& fault) { calibrator.warn(fault.text()); };
+    try {
+        const auto source = withChecks(openLog(log, vehicle, {}, [](const SensorFault&) {}), vehicle, warn);
+        for (std::size_t count = 0; source->next(); ++count)
+            if (count % 2000 == 0) progress.step("Checking the result", source->fractionRead());
+    } catch (const Error& refusal) {
+        progress.note(std::string("The result is not checked against the log: ") + refusal.what());
+    }
 }
 
 /// Lengths that no drive shows get values in a usual proportion to those that it did.
@@ -119,11 +140,12 @@ Calibration calibrate(const CalibrationOptions& options, const Progress& progres
         calibrator.radiusGuessed = found.radiusMatters;
     }
     calibrator.vehicle() = withMountsFromLog(calibrator.vehicle(), firstLog, progress);
-    calibrator.drives = readDrives(options, calibrator.vehicle(), progress);
+    readDrives(options, calibrator, progress);
 
     calibrateAll(calibrator, progress);
     if (options.adaptive) learnSlip(calibrator, progress);
     if (calibrator.geometryGuessed) guessGeometry(calibrator);
+    checkResult(firstLog, calibrator, progress);
     listUnplacedSensors(calibrator.result);
     if (options.output) writeVehicle(*options.output, calibrator.vehicle());
     return std::move(calibrator.result);

@@ -3,6 +3,7 @@
 #include "engine/base/statistics.hpp"
 #include "engine/calibration/calibrator.hpp"
 #include "engine/calibration/imu_estimates.hpp"
+#include "engine/calibration/square_mount.hpp"
 #include "engine/io/ros/measurement_decoder.hpp"
 
 namespace cairn {
@@ -12,17 +13,6 @@ constexpr double kGrossError = radians(30.0);
 
 Mat3 turnAbout(const Vec3& axis, double angle) {
     return Eigen::AngleAxisd(angle, axis).toRotationMatrix();
-}
-
-/// Of the 24 ways to mount a sensor squarely, the one nearest to `rotation`.
-Mat3 nearestSquareMount(const Mat3& rotation) {
-    Mat3 best = Mat3::Identity();
-    for (int code = 0; code < 64; ++code) {
-        const Vec3 quarters = Eigen::Vector3i(code % 4, code / 4 % 4, code / 16).cast<double>();
-        const Mat3 candidate = rotationFromRpy(quarters * kPi / 2.0).array().round();
-        if ((candidate - rotation).norm() < (best - rotation).norm() - 1e-9) best = candidate;
-    }
-    return best;
 }
 
 Measured inDegrees(const Measured& angle) {
@@ -92,12 +82,7 @@ private:
         feelsGravity_ = true;
         if (up->orientationInverted) switchConvention();
         if (up->force.normalized().z() > std::cos(kGrossError)) return;
-
-        const Vec3 axis = Vec3(up->force.y(), -up->force.x(), 0.0).normalized();
-        const bool inverted = up->force.normalized().z() < -std::cos(kGrossError);
-        const Mat3 upright =
-            turnAbout(inverted ? Vec3::UnitX() : axis, std::acos(up->force.normalized().z())) * mount();
-        setMount(nearestSquareMount(upright));
+        setMount(uprightMount(mount(), up->force));
     }
 
     void switchConvention() {
@@ -212,10 +197,9 @@ private:
     void describeMount() {
         const double turned = Eigen::AngleAxisd(mount() * given_.T_body_sensor.linear().transpose()).angle();
         if (turned < kGrossError) return;
-        const Vec3 rpy = (rpyFromRotation(mount()) * degrees(10.0)).array().round() / 10.0 + 0.0;
-        calibrator_.warn(named(
-            fmt::format("is mounted {:.0f} degrees from {}: its rpy_deg is now [{}, {}, {}]", degrees(turned),
-                        given_.mountGiven ? "where it was said to be" : "the body's axes", rpy.x(), rpy.y(), rpy.z())));
+        calibrator_.warn(
+            named(fmt::format("is mounted {:.0f} degrees from {}: its rpy_deg is now {}", degrees(turned),
+                              given_.mountGiven ? "where it was said to be" : "the body's axes", rpyText(mount()))));
     }
 
     Calibrator& calibrator_;

@@ -12,21 +12,6 @@ namespace {
 
 constexpr double kUnstatedGnssSigma = 2.0;
 
-/// Metres east and north on the plane that touches the WGS 84 ellipsoid at `origin`: unlike a map, true to scale.
-Vec2 eastNorth(const LatLon& place, const LatLon& origin) {
-    const auto centred = [](const LatLon& at, double longitude) {
-        constexpr double kEquator = 6'378'137.0;
-        constexpr double kEccentricitySquared = 6.69437999014e-3;
-        const double latitude = radians(at.latitude);
-        const double across = kEquator / std::sqrt(1.0 - kEccentricitySquared * square(std::sin(latitude)));
-        return Vec3(across * std::cos(latitude) * std::cos(longitude),
-                    across * std::cos(latitude) * std::sin(longitude),
-                    across * (1.0 - kEccentricitySquared) * std::sin(latitude));
-    };
-    const Vec3 step = centred(place, radians(place.longitude - origin.longitude)) - centred(origin, 0.0);
-    return {step.y(), step.z() * std::cos(radians(origin.latitude)) - step.x() * std::sin(radians(origin.latitude))};
-}
-
 class DriveRecorder {
 public:
     DriveRecorder(RecordedDrive& drive, const Vehicle& vehicle) : drive_(drive), vehicle_(vehicle) {}
@@ -91,7 +76,40 @@ void putInOrder(std::vector<Sample>& samples) {
     samples.erase(repeats.begin(), repeats.end());
 }
 
+/// A receiver that has lost its fix may repeat the last one under a good status. Returns how many such were removed.
+std::size_t dropFrozenFixes(RecordedDrive& drive) {
+    constexpr double kLongestHold = 1.0;  // metres
+    std::vector<ReferencePoint> kept;
+    for (auto first = drive.reference.begin(); first != drive.reference.end();) {
+        const auto end = std::find_if(first, drive.reference.end(),
+                                      [&](const ReferencePoint& point) { return point.position != first->position; });
+        double driven = 0.0;
+        for (auto wheels = std::ranges::upper_bound(drive.wheels, first->time, {}, &WheelSample::time);
+             wheels != drive.wheels.end() && wheels->time <= (end - 1)->time; ++wheels)
+            if (wheels != drive.wheels.begin())
+                driven += std::abs(wheels->left + wheels->right) / 2.0 * toSeconds(wheels->time - (wheels - 1)->time);
+        kept.insert(kept.end(), first, driven > kLongestHold ? first + 1 : end);
+        first = end;
+    }
+    drive.reference.swap(kept);
+    return kept.size() - drive.reference.size();
+}
+
 }  // namespace
+
+Vec2 eastNorth(const LatLon& place, const LatLon& origin) {
+    const auto centred = [](const LatLon& at, double longitude) {
+        constexpr double kEquator = 6'378'137.0;
+        constexpr double kEccentricitySquared = 6.69437999014e-3;
+        const double latitude = radians(at.latitude);
+        const double across = kEquator / std::sqrt(1.0 - kEccentricitySquared * square(std::sin(latitude)));
+        return Vec3(across * std::cos(latitude) * std::cos(longitude),
+                    across * std::cos(latitude) * std::sin(longitude),
+                    across * (1.0 - kEccentricitySquared) * std::sin(latitude));
+    };
+    const Vec3 step = centred(place, radians(place.longitude - origin.longitude)) - centred(origin, 0.0);
+    return {step.y(), step.z() * std::cos(radians(origin.latitude)) - step.x() * std::sin(radians(origin.latitude))};
+}
 
 RecordedDrive recordDrive(std::string name, MeasurementSource& source, const Vehicle& vehicle,
                           const Progress& progress) {
@@ -113,6 +131,9 @@ RecordedDrive recordDrive(std::string name, MeasurementSource& source, const Veh
     putInOrder(drive.wheels);
     putInOrder(drive.reference);
     for (auto& samples : drive.imus) putInOrder(samples);
+    if (const std::size_t frozen = dropFrozenFixes(drive); frozen > 0)
+        progress.note(fmt::format("{} fixes of {} repeat one position while the wheels turn, and are left out.", frozen,
+                                  drive.name));
     return drive;
 }
 

@@ -29,6 +29,9 @@ struct RecordedDrive {
     bool referenceIsGnss = false;
 };
 
+/// Metres east and north on the plane that touches the WGS 84 ellipsoid at `origin`: unlike a map, true to scale.
+Vec2 eastNorth(const LatLon& place, const LatLon& origin);
+
 /// Reads a whole source, leaving out its scans. Its valid GNSS fixes become the reference, in metres east and north of
 /// the first; a caller with a better track, or one who distrusts some of the fixes, replaces them.
 RecordedDrive recordDrive(std::string name, MeasurementSource& source, const Vehicle& vehicle,

@@ -75,11 +75,16 @@ std::vector<LogTopic> topicsFor(const LogInfo& log, SensorRole role) {
     const Words types = typesFor(role);
     std::vector<LogTopic> topics;
     std::ranges::copy_if(log.topics, std::back_inserter(topics), [&](const LogTopic& topic) {
-        return topic.count > 1 && std::ranges::count(types, topic.type) > 0;
+        return topic.count > 1 && !mentions(topic.name, {"cairn"}) && std::ranges::count(types, topic.type) > 0;
     });
-    std::ranges::stable_sort(topics, [](const LogTopic& one, const LogTopic& other) {
-        const bool raw = mentions(one.name, {"raw"});
-        return raw != mentions(other.name, {"raw"}) ? !raw : one.count > other.count;
+    // A receiver's own fixes are wanted, never a filter's, which may hold what Cairn told it.
+    const auto rank = [role](const LogTopic& topic) {
+        if (role != SensorRole::Gnss) return mentions(topic.name, {"raw"}) ? 1 : 0;
+        return topic.name.ends_with("global_position/global") || mentions(topic.name, {"filtered", "ekf", "fused"}) ? 1
+                                                                                                                    : 0;
+    };
+    std::ranges::stable_sort(topics, [&](const LogTopic& one, const LogTopic& other) {
+        return rank(one) != rank(other) ? rank(one) < rank(other) : one.count > other.count;
     });
     return topics;
 }
@@ -89,8 +94,12 @@ template <typename Sensor>
 std::vector<Sensor> sensorsFor(const LogInfo& log, SensorRole role) {
     std::vector<Sensor> sensors;
     Words frames;
-    for (const LogTopic& topic : topicsFor(log, role)) {
-        if (std::ranges::count(frames, topic.frame) > 0 || mentions(topic.name, {"map", "depth"})) continue;
+    const std::vector<LogTopic> topics = topicsFor(log, role);
+    const auto isLesser = [](const LogTopic& topic) { return mentions(topic.name, {"map", "depth"}); };
+    const bool depthServes = role == SensorRole::Lidar && std::ranges::all_of(topics, isLesser);
+    for (const LogTopic& topic : topics) {
+        const bool unwanted = depthServes ? mentions(topic.name, {"map"}) : isLesser(topic);
+        if (std::ranges::count(frames, topic.frame) > 0 || unwanted) continue;
         frames.push_back(topic.frame);
         sensors.emplace_back().topic = topic.name;
     }
@@ -167,6 +176,16 @@ void noteChoices(const Vehicle& vehicle, const Progress& progress) {
     for (const auto& camera : vehicle.cameras) progress.note("Camera: " + camera.topic);
 }
 
+void noteTopicsLeftOut(const LogInfo& log, const Vehicle& vehicle, const Progress& progress) {
+    const std::vector<SensorTopic> used = topicsOf(vehicle);
+    Words others;
+    for (const SensorRole role :
+         {SensorRole::Wheels, SensorRole::Imu, SensorRole::Gnss, SensorRole::Lidar, SensorRole::Camera})
+        for (const LogTopic& topic : topicsFor(log, role))
+            if (std::ranges::count(used, topic.name, &SensorTopic::name) == 0) others.push_back(topic.name);
+    if (!others.empty()) progress.note("Left out, unless the vehicle file names them: " + listed(others));
+}
+
 }  // namespace
 
 DiscoveredVehicle discoverVehicle(const LogInfo& log, const std::string& logName, const Progress& progress) {
@@ -183,6 +202,7 @@ DiscoveredVehicle discoverVehicle(const LogInfo& log, const std::string& logName
     }
     if (found.vehicle.wheels.drive == Drive::Ackermann) found.vehicle.wheels.base = 1.2;
     noteChoices(found.vehicle, progress);
+    noteTopicsLeftOut(log, found.vehicle, progress);
     return found;
 }
 

@@ -312,6 +312,7 @@ TrackPair readTrackPair(const std::filesystem::path& estimate, const std::filesy
                                   (truthHasIt ? estimate : truth).string(), (truthHasIt ? truth : estimate).string(),
                                   (truthHasIt ? tracks.truth : tracks.estimate).crs->name()));
     }
+    reconcileConventions(tracks, truth.string(), progress);
     return tracks;
 }
 

@@ -71,7 +71,10 @@ struct TrackPair {
     Track truth;
 };
 
-/// Reads both into one CRS: `crs`, or that of whichever has one.
+/// Undoes another time scale, time zone or order of axes in the truth, and notes it, where the tracks plainly show one.
+void reconcileConventions(TrackPair& tracks, const std::string& truthName, const Progress& progress);
+
+/// Reads both into one CRS: `crs`, or that of whichever has one; and reconciles their conventions.
 TrackPair readTrackPair(const std::filesystem::path& estimate, const std::filesystem::path& truth,
                         const std::optional<Crs>& crs = {}, const std::string& truthTopic = "",
                         const Progress& progress = {});

@@ -52,12 +52,13 @@ void requireTopics(const fs::path& path, const std::vector<std::string>& wanted,
 
 class RecordingSource final : public MeasurementSource {
 public:
-    RecordingSource(fs::path path, const Vehicle& vehicle, std::vector<std::string> topics, Progress progress)
+    RecordingSource(fs::path path, const Vehicle& vehicle, std::vector<std::string> topics, Progress progress,
+                    FaultListener onFault)
         : path_(std::move(path)),
           progress_(std::move(progress)),
           unheard_(std::move(topics)),
           reader_(openMessages(path_, {.topics = unheard_})),
-          decoder_(vehicle) {}
+          decoder_(vehicle, std::move(onFault)) {}
 
     std::optional<Measurement> next() override {
         for (;;) {
@@ -134,8 +135,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress) {
-    if (!isRecording(path)) return openCsvLog(path, vehicle, progress);
+std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress,
+                                           FaultListener onFault) {
+    if (!onFault) onFault = [progress](const SensorFault& fault) { progress.note(fault.text()); };
+    if (!isRecording(path)) return openCsvLog(path, vehicle, progress, onFault);
     std::vector<std::string> topics;
     for (const SensorTopic& topic : topicsOf(vehicle)) topics.push_back(topic.name);
     const auto unnamed = [](const SensorChannel& sensor) { return sensor.topic.empty(); };
@@ -144,7 +147,7 @@ std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& 
         throw Error(path.string(), "is a recording, but the vehicle file names no topic for a sensor",
                     "give each sensor its topic; cairn inspect lists them");
     requireTopics(path, topics, vehicle.gnss ? vehicle.gnss->topic : "", progress);
-    return std::make_unique<RecordingSource>(path, vehicle, std::move(topics), progress);
+    return std::make_unique<RecordingSource>(path, vehicle, std::move(topics), progress, std::move(onFault));
 }
 
 }  // namespace cairn

@@ -8,15 +8,16 @@
 
 #include "engine/base/progress.hpp"
 #include "engine/io/containers/messages.hpp"
-#include "engine/sensors/vehicle.hpp"
+#include "engine/sensors/sensor_fault.hpp"
 
 // A log is a recording (see isRecording), a CSV file, or a folder of CSV files.
 namespace cairn {
 
 /// Streams the vehicle's sensors. A topic that the log lacks is an Error, so remove the sensors that are not wanted
 /// from `vehicle`: they then cost no time either. Damage comes out as a DataGap and, at the end, as a note.
+/// What is wrong with a sensor's messages goes to `onFault`, or with none becomes a note.
 std::unique_ptr<MeasurementSource> openLog(const std::filesystem::path& path, const Vehicle& vehicle,
-                                           const Progress& progress = {});
+                                           const Progress& progress = {}, FaultListener onFault = {});
 
 /// Fills in, from /tf_static, the mounts that the vehicle file left out, and notes each.
 Vehicle withMountsFromLog(Vehicle vehicle, const std::filesystem::path& log, const Progress& progress = {});

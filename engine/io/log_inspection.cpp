@@ -22,7 +22,7 @@ void describeContent(LogTopic& topic, const RawMessage& message) {
             if (topic.fields.size() < kMostFields && std::ranges::count(topic.fields, printable(field)) == 0)
                 topic.fields.push_back(printable(field));
         if (topic.frame.empty() && (message.type.starts_with("sensor_msgs/") || message.type.ends_with("Stamped") ||
-                                    message.type == kOdometryType)) {
+                                    message.type == kOdometryType || isScanType(message.type))) {
             CdrReader reader(message);
             topic.frame = printable(readHeader(reader, 0).frame);
         }

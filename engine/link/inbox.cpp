@@ -10,7 +10,7 @@ namespace {
 
 bool isBulk(const Message& message) {
     constexpr std::size_t kLargestSmall = 4096;
-    return message.type == kPointCloudType || message.type == kImageType || message.type == kCompressedImageType ||
+    return isScanType(message.type) || message.type == kImageType || message.type == kCompressedImageType ||
            (message.bytes->size() > kLargestSmall && message.type != kTfType && !message.onDone);
 }
 

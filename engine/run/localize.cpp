@@ -59,7 +59,7 @@ public:
     void onEvent(const Event& event) override {
         if (event.kind == EventKind::Cue && hasSite_ && !start_) return progress_.note(event.text);
         if (event.severity == Severity::Info || event.kind == EventKind::Status || event.kind == EventKind::Cue) return;
-        const int count = ++counts_[event.kind];
+        const int count = event.kind == EventKind::Sensor ? 1 : ++counts_[event.kind];  // each of those comes once
         if (count <= kMostOfAKind)
             progress_.note(fmt::format("At {:.0f} s: {}{}", toSeconds(event.time - start_.value_or(event.time)),
                                        event.text,
@@ -76,7 +76,8 @@ private:
 };
 
 void feedLog(const fs::path& log, const Vehicle& vehicle, RunPipeline& pipeline, const Progress& progress) {
-    const std::unique_ptr<MeasurementSource> source = openLog(log, vehicle, progress);
+    const std::unique_ptr<MeasurementSource> source =
+        openLog(log, vehicle, progress, [&](const SensorFault& fault) { pipeline.report(fault); });
     for (std::size_t count = 0; std::optional<Measurement> measurement = source->next(); ++count) {
         if (count % kStepsPerReport == 0) progress.step(kStage, source->fractionRead());
         pipeline.add(std::move(*measurement));
@@ -187,11 +188,12 @@ RunSummary localizeLog(const LocalizeOptions& options, const Progress& progress)
         feedRecording(*onboardRun, pipeline, progress);
     else
         feedLog(options.log, vehicle, pipeline, progress);
+    pipeline.finish();
 
     const RunSummary finished = writer.finish();
     if (finished.totals.estimates == 0)
         throw Error(options.log.string(), "holds too little wheel and IMU data for a single estimate",
-                    "check it with 'cairn inspect'");
+                    "see what 'cairn check' finds in it");
     if (!options.truth.empty() && !finished.totals.medianError)
         progress.note(options.truth.string() + " shares no time with the log, so the run has no reference.");
     progress.step(kStage, 1.0);

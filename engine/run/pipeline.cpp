@@ -33,7 +33,8 @@ RunPipeline::RunPipeline(const std::optional<Site>& site, const Vehicle& vehicle
       truthTopic_(summary.truthTopic),
       hasTruth_(summary.reference == ReferenceKind::Truth),
       gnssHeldOut_(!summary.settings.useGnss),
-      decoder_(vehicle),
+      checks_(vehicle, [this](const SensorFault& fault) { report(fault); }),
+      decoder_(vehicle, [this](const SensorFault& fault) { report(fault); }),
       localizer_(site, vehicle, summary.settings, *this) {
     if (!summary.truth.empty()) loadTruth(summary.truth, progress);
 }
@@ -54,7 +55,14 @@ void RunPipeline::add(Measurement measurement) {
     if (fix != nullptr && fix->valid && gnssHeldOut_ && !hasTruth_ && crs_ && isCurrent(fix->time, latest_))
         if (const std::optional<Vec2> place = crs_->fromLatLon(fix->position))
             reference_.addAntenna(fix->time, *place, antenna_);
+    arrived_ = timeOf(measurement);
+    checks_.add(measurement);
     localizer_.add(std::move(measurement));
+}
+
+void RunPipeline::report(const SensorFault& fault) {
+    onEvent({latest_.value_or(arrived_), fault.overcome ? Severity::Warning : Severity::Alert, EventKind::Sensor,
+             fault.text()});
 }
 
 std::optional<std::string> RunPipeline::add(const RawMessage& message) {

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
+#include "engine/calibration/checks/sensor_checks.hpp"
 #include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/localizer/localizer.hpp"
 #include "engine/run/results.hpp"
@@ -34,6 +35,10 @@ public:
     void add(Measurement measurement);
     /// Returns the reason when a command is refused, or a message does not fit the vehicle.
     std::optional<std::string> add(const RawMessage& message);
+    /// Makes an event of a fault that was found on the way here.
+    void report(const SensorFault& fault);
+    /// Reports what only the end of a log shows.
+    void finish() { checks_.finish(); }
 
 private:
     void loadTruth(const std::filesystem::path& file, const Progress& progress);
@@ -60,7 +65,9 @@ private:
     bool hasTruth_;
     bool gnssHeldOut_;
     std::optional<Time> latest_;
+    Time arrived_ = 0;  // the stamp of the latest measurement
     ReferenceTracker reference_;
+    SensorChecks checks_;
     MeasurementDecoder decoder_;
     Localizer localizer_;  // last, because it may report while it is being built
 };

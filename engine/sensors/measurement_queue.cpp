@@ -17,18 +17,22 @@ bool drivesTheClock(const Measurement& measurement) {
 
 }  // namespace
 
-void MeasurementQueue::push(Measurement measurement) {
+bool MeasurementQueue::push(Measurement measurement) {
     const Time time = timeOf(measurement);
     if (!drivesTheClock(measurement)) {
-        if (!newest_) return;
+        if (!newest_) return false;
         const bool misdated = time > *newest_ + kLargestSkew;
         const bool crowded = std::holds_alternative<Scan>(measurement) &&
                              static_cast<std::size_t>(std::ranges::count_if(waiting_, [](const Entry& entry) {
                                  return std::holds_alternative<Scan>(entry.measurement);
                              })) >= kMostWaitingScans;
-        if (std::holds_alternative<DataGap>(measurement)) return insert(*newest_, std::move(measurement));
-        if (misdated || crowded) return dropped_.push_back(std::move(measurement));
-        return insert(std::max(time, *newest_), std::move(measurement));
+        const bool isGap = std::holds_alternative<DataGap>(measurement);
+        if (!isGap && (misdated || crowded)) {
+            if (begun_ || crowded) dropped_.push_back(std::move(measurement));  // else the first stamp may be at fault
+            return false;
+        }
+        insert(isGap ? *newest_ : std::max(time, *newest_), std::move(measurement));
+        return true;
     }
 
     if (newest_ && (time > *newest_ + kLargestSkew || time < *newest_ - window_))
@@ -36,6 +40,7 @@ void MeasurementQueue::push(Measurement measurement) {
     dropStrays();
     newest_ = std::max(time, newest_.value_or(time));
     insert(time, std::move(measurement));
+    return true;
 }
 
 std::optional<Measurement> MeasurementQueue::pop() {
@@ -43,6 +48,7 @@ std::optional<Measurement> MeasurementQueue::pop() {
     if (overdue_ == 0 && waiting_.size() < kMostWaiting && waiting_.front().due >= *newest_ - window_)
         return std::nullopt;
     if (overdue_ > 0) --overdue_;
+    begun_ = true;
     std::optional<Measurement> next = std::move(waiting_.front().measurement);
     waiting_.pop_front();
     return next;
@@ -58,21 +64,23 @@ void MeasurementQueue::insert(Time due, Measurement measurement) {
     waiting_.insert(place, {due, std::move(measurement)});
 }
 
-void MeasurementQueue::holdStray(Measurement measurement) {
+bool MeasurementQueue::holdStray(Measurement measurement) {
     const Time time = timeOf(measurement);
     if (!strays_.empty() && (std::abs(time - timeOf(strays_.back())) > kLargestSkew || strays_.size() >= kMostWaiting))
         dropStrays();
     strays_.push_back(std::move(measurement));
     // A burst of delayed samples is merely late: it catches up with the newest stamp.
     const bool lagging = std::abs(timeOf(strays_.front()) - *newest_) <= kLargestSkew;
-    if (lagging || time - timeOf(strays_.front()) < kStepProof) return;
+    if (lagging || time - timeOf(strays_.front()) < kStepProof) return false;
 
+    if (!begun_) waiting_.clear();  // a clock that lasted only for the first samples was never the vehicle's
     overdue_ = waiting_.size();
     newest_ = time;
     for (Measurement& stray : std::exchange(strays_, {})) {
         const Time stamp = timeOf(stray);
         insert(stamp, std::move(stray));
     }
+    return true;
 }
 
 void MeasurementQueue::dropStrays() {

@@ -14,7 +14,8 @@ class MeasurementQueue {
 public:
     explicit MeasurementQueue(Time window) : window_(window) {}
 
-    void push(Measurement measurement);
+    /// False if it was dropped, or is held back until its clock has proved itself.
+    bool push(Measurement measurement);
     /// The next measurement that nothing can overtake any more.
     std::optional<Measurement> pop();
     /// Those that were too old to sort in, or stamped far from the rest, since the last call.
@@ -29,10 +30,11 @@ private:
     };
 
     void insert(Time due, Measurement measurement);
-    void holdStray(Measurement measurement);
+    bool holdStray(Measurement measurement);
     void dropStrays();
 
     Time window_;
+    bool begun_ = false;  // something has left the queue
     std::optional<Time> newest_;
     std::deque<Entry> waiting_;
     std::size_t overdue_ = 0;          // how many at the front date from before a step of the clock

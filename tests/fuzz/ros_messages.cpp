@@ -60,6 +60,15 @@ Bytes numbers(int count) {
     return out.finish();
 }
 
+Bytes livoxScan() {
+    CdrWriter out = stampedMessage();
+    out.write(std::uint64_t{0});
+    for (const std::uint32_t value : {1U, 0U, 1U, 5000U}) out.write(value);
+    for (const float axis : {0.5F, 0.2F, 5.0F}) out.write(axis);
+    out.append(Bytes(3, 7));
+    return out.finish();
+}
+
 Scan sampleScan() {
     Scan scan{kStamp, 0, std::vector<ScanPoint>(2), true, true};
     scan.points[0] = {{0.5F, 0.2F, 5.0F}, 0.01F, 7.0F, 8.0F, 200, 100, 50, true};
@@ -144,7 +153,8 @@ const std::vector<RawMessage>& sampleMessages() {
         message("/wheels", kJointStateType, encodeJointState({kStamp, {"l", "r"}, {0.1, 0.2}, {1.0, 2.0}})),
         message("/wheels", kOdometryType, encodeOdometry({.time = kStamp})),
         message("/wheels", kTwistStampedType, numbers(6)),
-        message("/wheels", kAckermannType, numbers(3))};
+        message("/wheels", kAckermannType, numbers(3)),
+        message("/points", kLivoxTypes[0], livoxScan())};
     return kMessages;
 }
 

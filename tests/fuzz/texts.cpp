@@ -63,6 +63,12 @@ Seeds nmeaSeeds() {
     return {undated + nmeaSentences(GeoPose{}) + dated + undated, dated};
 }
 
+Seeds rtklibSeeds() {
+    return {"%  GPST  latitude(deg) longitude(deg)\n2025/06/15 15:06:58.000 47.5 9.5 100 1 14 0.03 0.04 0.09 0.01\n",
+            "%  UTC  latitude(d'\") longitude(d'\")\n2371 54418.000 47 30 00.0 9 00 00.0 100 2\n",
+            "%  JST  x-ecef(m)\n2371 54418.000,4300000,680000,4650000,5,9,1,1,1\n"};
+}
+
 Seeds gpxSeeds() {
     return {exported(TrackFormat::Gpx), "<a:gpx ><a:rte><a:rtept lat='47' lon='9'/></a:rte></a:gpx>"};
 }
@@ -102,6 +108,7 @@ Seeds vehicleSeeds() {
 const bool kRegistered = registerTargets({{"csv-tum", {readAnyTrack, tableSeeds}},
                                           {"csv-log", {readCsvLog, csvLogSeeds}},
                                           {"nmea", {readNmea, nmeaSeeds}},
+                                          {"rtklib", {readAnyTrack, rtklibSeeds}},
                                           {"gpx", {readAnyTrack, gpxSeeds}},
                                           {"vehicle", {readVehicleFile, vehicleSeeds}}});
 

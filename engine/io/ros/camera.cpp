@@ -76,9 +76,7 @@ void Camera::addInfo(const RawMessage& message) {
     model_ = model;
 }
 
-void Camera::addImage(const RawMessage& message) {
-    CdrReader reader(message);
-    const Time time = readHeader(reader, message.logTime).time + fromSeconds(sensor_.timeOffset);
+void Camera::addImage(const RawMessage& message, Time time) {
     Frame frame;
     if (frames_.size() == kFramesKept) {
         frame = std::move(frames_.front());

@@ -30,7 +30,8 @@ public:
     explicit Camera(CameraSensor sensor) : sensor_(std::move(sensor)) {}
 
     void addInfo(const RawMessage& message);
-    void addImage(const RawMessage& message);
+    /// `time` is its stamp on the vehicle's clock.
+    void addImage(const RawMessage& message, Time time);
     /// Leaves alone the points that have a colour already. Throws MalformedData for an image that cannot be decoded.
     void colour(Scan& scan, const Pose3& T_body_lidar, const BodyMotion& motion) const;
 

@@ -29,11 +29,12 @@ std::size_t CdrReader::length(std::size_t elementBytes) {
     return count;
 }
 
-std::size_t CdrReader::compoundLength(std::size_t elementBytes) {
-    constexpr std::size_t kMostEntries = 65'536;  // each takes several times more memory than bytes
+std::size_t CdrReader::compoundLength(std::size_t elementBytes, std::size_t most) {
     if (maxAlignment_ == 4) read<std::uint32_t>();
     const std::size_t count = length(elementBytes);
-    if (count > kMostEntries) throw MalformedData("it has a list of more than 65,536 entries");
+    if (count > most)
+        throw MalformedData(most == kMostEntries ? "it has a list of more than 65,536 entries"
+                                                 : "it has too many points");
     return count;
 }
 

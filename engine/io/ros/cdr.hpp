@@ -29,6 +29,8 @@ T loadValue(const std::uint8_t* at, bool bigEndian = false) {
 /// Reads CDR, or the packed little-endian fields of ROS 1 and MCAP. Every read is checked and throws MalformedData.
 class CdrReader {
 public:
+    static constexpr std::size_t kMostEntries = 65'536;  // each takes several times more memory than bytes
+
     /// `bytes` starts with the four-byte header of XCDR1 or XCDR2, in either byte order.
     explicit CdrReader(ByteView bytes);
     /// For "cdr" and "ros1" messages.
@@ -51,7 +53,7 @@ public:
     /// The length of a sequence whose elements take at least `elementBytes` each.
     std::size_t length(std::size_t elementBytes = 1);
     /// The same for a sequence of strings or structures, which XCDR2 gives an extra header.
-    std::size_t compoundLength(std::size_t elementBytes = 1);
+    std::size_t compoundLength(std::size_t elementBytes = 1, std::size_t most = kMostEntries);
     std::string_view string();
     /// A sequence of bytes.
     ByteView blob() { return take(length()); }

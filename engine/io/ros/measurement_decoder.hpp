@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/io/containers/messages.hpp"
-#include "engine/sensors/vehicle.hpp"
+#include "engine/sensors/sensor_fault.hpp"
 
 namespace cairn {
 
@@ -26,11 +26,13 @@ std::vector<SensorTopic> topicsOf(const Vehicle& vehicle);
 /// An orientation against north, east, down, as one against east, north, up.
 Eigen::Quaterniond enuFromNed(const Eigen::Quaterniond& orientation);
 
-/// Turns messages into measurements, whether they come from a file or from DDS. It applies time offsets and the NED
-/// convention, but no mount, bias or scale. Camera images are kept, to colour the scans that follow them.
+/// Turns messages into measurements, whether they come from a file or from DDS. It applies time offsets, units and
+/// the NED convention, and undoes the known habits of drivers, but applies no mount, bias or scale. Camera images are
+/// kept, to colour the scans that follow them.
 class MeasurementDecoder {
 public:
-    explicit MeasurementDecoder(const Vehicle& vehicle);
+    /// `onFault` hears once of each thing that is wrong with a sensor's messages.
+    explicit MeasurementDecoder(const Vehicle& vehicle, FaultListener onFault = {});
     MeasurementDecoder(MeasurementDecoder&&) noexcept;
     MeasurementDecoder& operator=(MeasurementDecoder&&) noexcept;
     ~MeasurementDecoder();

@@ -63,19 +63,28 @@ void checkJpeg(ByteView data) {
 cv::Mat decodeRawImage(CdrReader& reader, const std::string& topic) {
     const auto [height, width] = reader.array<std::uint32_t, 2>();
     const std::string encoding = lowerCase(reader.string());
-    reader.read<std::uint8_t>();
+    const bool bigEndian = reader.read<std::uint8_t>() != 0;
     const std::size_t step = reader.read<std::uint32_t>();
     const ByteView data = reader.blob();
 
-    const auto* format = std::ranges::find(kPixelFormats, encoding, &PixelFormat::name);
+    const bool wide = encoding.ends_with("16");
+    const std::string narrow = wide ? encoding.substr(0, encoding.size() - 2) + "8" : encoding;
+    const auto* format = std::ranges::find(kPixelFormats, narrow, &PixelFormat::name);
     if (format == kPixelFormats.end())
         throw Error(topic, "its images are encoded as '" + printable(encoding) + "'",
-                    "use an 8-bit RGB, BGR, mono, Bayer or YUV 4:2:2 topic");
+                    "use an RGB, BGR, mono, Bayer or YUV 4:2:2 topic");
     requireUsableSize(width, height);
-    if (step < width * static_cast<std::size_t>(CV_MAT_CN(format->type)) || step * height > data.size())
+    const std::size_t values = width * static_cast<std::size_t>(CV_MAT_CN(format->type));
+    if (step < (wide ? 2 : 1) * values || step * height > data.size())
         throw MalformedData("its image is smaller than it claims");
     cv::Mat image(static_cast<int>(height), static_cast<int>(width), format->type,
                   const_cast<std::uint8_t*>(data.data()), step);
+    if (wide) {
+        image = cv::Mat(image.size(), format->type);
+        for (std::size_t row = 0; row < height; ++row)
+            for (std::size_t i = 0; i < values; ++i)
+                image.data[row * values + i] = data[row * step + 2 * i + (bigEndian ? 0 : 1)];
+    }
     if (format->toBgr < 0) return image;
     cv::Mat converted;
     cv::cvtColor(image, converted, format->toBgr);

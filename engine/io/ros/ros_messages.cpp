@@ -48,12 +48,13 @@ double usableVariance(double variance) {
     return std::isfinite(variance) && variance > 0.0 ? variance : 0.0;
 }
 
-void readImuVector(CdrReader& reader, std::optional<Vec3>& value, double& variance) {
+Vec3 readImuVector(CdrReader& reader, std::optional<Vec3>& value, double& variance) {
     const Vec3 vector = readMatrix<3>(reader);
     const Mat3 covariance = readMatrix<3, 3>(reader);
-    if (covariance(0, 0) == kAbsent) return;
+    if (covariance(0, 0) == kAbsent) return vector;
     value = vector;
     variance = usableVariance(covariance.trace() / 3.0);
+    return vector;
 }
 
 void writeImuCovariance(CdrWriter& writer, bool present, double xy, double z) {
@@ -84,6 +85,10 @@ Bytes encodeImu(const ImuSample& sample, std::string_view frame) {
 }
 
 ImuSample decodeImu(const RawMessage& message) {
+    return decodeWholeImu(message).sample;
+}
+
+ImuMessage decodeWholeImu(const RawMessage& message) {
     CdrReader reader(message);
     ImuSample sample;
     sample.time = readHeader(reader, message.logTime).time;
@@ -94,9 +99,9 @@ ImuSample decodeImu(const RawMessage& message) {
         sample.tiltVariance = usableVariance((covariance(0, 0) + covariance(1, 1)) / 2.0);
         sample.yawVariance = usableVariance(covariance(2, 2));
     }
-    readImuVector(reader, sample.angularVelocity, sample.angularVelocityVariance);
-    readImuVector(reader, sample.acceleration, sample.accelerationVariance);
-    return sample;
+    const Vec3 rate = readImuVector(reader, sample.angularVelocity, sample.angularVelocityVariance);
+    const Vec3 force = readImuVector(reader, sample.acceleration, sample.accelerationVariance);
+    return {sample, rate, force};
 }
 
 Bytes encodeJointState(const JointState& joints) {
@@ -140,6 +145,7 @@ Bytes encodeNavSatFix(const GnssFix& fix, std::string_view frame) {
 }
 
 GnssFix decodeNavSatFix(const RawMessage& message) {
+    constexpr std::int8_t kNeverSet = -2;  // the default since ROS 2 Jazzy, where it had been 0
     CdrReader reader(message);
     GnssFix fix;
     fix.time = readHeader(reader, message.logTime).time;
@@ -149,7 +155,7 @@ GnssFix decodeNavSatFix(const RawMessage& message) {
     const Mat3 covariance = readMatrix<3, 3>(reader);
     fix.position = {latitude, longitude};
     // Receivers that have no fix yet often say 0, 0 under a good status.
-    fix.valid = status >= 0 && std::abs(latitude) <= 90.0 && std::abs(longitude) <= 360.0 &&
+    fix.valid = (status >= 0 || status == kNeverSet) && std::abs(latitude) <= 90.0 && std::abs(longitude) <= 360.0 &&
                 (latitude != 0.0 || longitude != 0.0);
     if (std::isfinite(altitude)) fix.ellipsoidalHeight = altitude;
     const Mat2 horizontal = covariance.topLeftCorner<2, 2>();

@@ -26,14 +26,25 @@ inline constexpr std::string_view kPoseStampedType = "geometry_msgs/msg/PoseStam
 inline constexpr std::string_view kPoseWithCovarianceType = "geometry_msgs/msg/PoseWithCovarianceStamped";
 inline constexpr std::string_view kAckermannType = "ackermann_msgs/msg/AckermannDriveStamped";
 inline constexpr std::string_view kTfType = "tf2_msgs/msg/TFMessage";
+inline constexpr std::array<std::string_view, 3> kLivoxTypes{
+    "livox_ros_driver2/msg/CustomMsg", "livox_ros_driver/msg/CustomMsg", "livox_interfaces/msg/CustomMsg"};
+inline constexpr std::size_t kMostScanPoints = 10'000'000;
 
-/// The definition, with its dependencies, of any type above, and of geometry_msgs' PoseArray and std_msgs' String.
-/// Another type gets its name and no text.
+bool isScanType(std::string_view type);
+
+/// The definition, with its dependencies, of any standard type above, and of geometry_msgs' PoseArray and std_msgs'
+/// String. Another type gets its name and no text.
 McapSchema ros2Schema(std::string_view type);
 
 struct MessageHeader {
     Time time = 0;
     std::string_view frame;
+};
+
+struct ImuMessage {
+    ImuSample sample;
+    Vec3 angularVelocity;  // as sent, even if marked absent
+    Vec3 acceleration;
 };
 
 struct JointState {
@@ -74,10 +85,12 @@ Bytes encodeTransforms(const std::vector<FrameTransform>& transforms);
 /// Reads the std_msgs/Header at the reader's position.
 MessageHeader readHeader(CdrReader& reader, Time logTime);
 ImuSample decodeImu(const RawMessage& message);
+ImuMessage decodeWholeImu(const RawMessage& message);
 JointState decodeJointState(const RawMessage& message);
 GnssFix decodeNavSatFix(const RawMessage& message);
 /// Any field layout. Points with no return (not finite, or at the origin) are left out.
 Scan decodePointCloud(const RawMessage& message);
+Scan decodeLivoxScan(const RawMessage& message);
 std::vector<std::string> pointCloudFields(const RawMessage& message);
 /// Odometry, or the part of it that one of the Twist and Pose types holds.
 OdometryMessage decodeOdometry(const RawMessage& message);

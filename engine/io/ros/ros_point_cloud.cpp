@@ -6,8 +6,6 @@
 namespace cairn {
 namespace {
 
-constexpr std::size_t kMostPoints = 10'000'000;
-
 enum class FieldType : std::uint8_t { Int8 = 1, UInt8, Int16, UInt16, Int32, UInt32, Float32, Float64, Int64, UInt64 };
 
 std::size_t sizeOf(FieldType type) {
@@ -94,7 +92,7 @@ struct CloudLayout {
         if (rowStep < columns * pointStep || rowStep * rows > data.size()) rowStep = columns * pointStep;
         if (rowStep == 0) rows = 0;
         if (rows > 0 && rowStep > data.size() / rows) throw MalformedData("it holds fewer points than it claims");
-        if (rows * columns > kMostPoints) throw MalformedData("it has more than 10 million points");
+        if (rows * columns > kMostScanPoints) throw MalformedData("it has more than 10 million points");
     }
 
     const Field* find(std::initializer_list<std::string_view> names) const {
@@ -138,7 +136,8 @@ void setTimeOffsets(Scan& scan, const std::vector<double>& times) {
     };
     const double stamp = toSeconds(scan.time);
     if (stamp > 2.0 * kLongestSweep && tryOrigin([&](double) { return stamp; })) return;
-    if (least <= most - least && tryOrigin([](double) { return 0.0; })) return;
+    // With an azimuth window the first point comes late in the sweep.
+    if (least <= 20.0 * (most - least) && tryOrigin([](double) { return 0.0; })) return;
     tryOrigin([least](double unit) { return least * unit; });  // the lidar's own clock
 }
 

@@ -1,7 +1,6 @@
 #pragma once
 
-#include "engine/io/ros/ros_messages.hpp"
-#include "engine/sensors/vehicle.hpp"
+#include "engine/io/ros/odometry_twist.hpp"
 
 namespace cairn {
 
@@ -13,7 +12,7 @@ WheelSample wheelsFromSteering(const WheelGeometry& geometry, Time time, double 
 /// Turns JointState, Odometry, Twist and AckermannDrive messages into rim speeds.
 class WheelDecoder {
 public:
-    explicit WheelDecoder(const Vehicle& vehicle);
+    WheelDecoder(const Vehicle& vehicle, FaultListener onFault);
 
     std::optional<WheelSample> decode(const RawMessage& message);
     /// Throws Error if joint states have come, but not for every joint of the vehicle.
@@ -27,14 +26,19 @@ private:
         std::optional<double> position;
         Time time = 0;
         bool reportsRate = false;
+        Agreement rateWithAngle;
 
         void update(Time now, double newPosition, double newRate);
     };
 
     static std::vector<Joint> jointsNamed(const std::vector<std::string>& names);
-    static bool update(std::vector<Joint>& joints, const JointState& state);
+    static bool update(std::vector<Joint>& joints, const JointState& state, double rateUnit);
     static std::optional<double> mean(const std::vector<Joint>& joints, std::optional<double> Joint::*value);
     std::optional<WheelSample> fromJoints(const JointState& state);
+    std::optional<WheelSample> fromOdometry(const OdometryMessage& odometry);
+    bool isStrayZeros(const JointState& state);
+    bool passesOver(Time time, bool zeros);
+    void compareRatesWithAngles();
 
     WheelGeometry geometry_;
     std::string topic_;
@@ -43,6 +47,13 @@ private:
     std::vector<Joint> steering_;
     std::vector<std::string> seen_;
     std::size_t messages_ = 0;
+    FaultListener onFault_;
+    double rateUnit_;
+    OdometryTwist twist_;
+    std::optional<Time> lastTelling_;  // of a message that was more than zeros
+    bool afterZeros_ = false;
+    int interruptions_ = 0;
+    bool toldOfRates_ = false;
 };
 
 }  // namespace cairn

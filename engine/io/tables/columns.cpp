@@ -3,6 +3,7 @@
 #include <map>
 
 #include "engine/geo/pose.hpp"
+#include "engine/io/tracks/nmea.hpp"
 
 namespace cairn {
 
@@ -75,6 +76,24 @@ std::vector<std::string> usualHeadings(const std::string& field) {
             "position." + axis,
             "field.pose.pose.position." + axis,
             "field.pose.position." + axis};
+}
+
+FixColumn::FixColumn(const TableReader& table)
+    : status_(table.find({"field.status.status", "status.status", "fix_status", "status"})),
+      quality_(table.find({"fix_quality", "gps_quality", "gga_quality", "gps_qual", "quality", "fix"})),
+      type_(table.find({"fix_type"})) {}
+
+bool FixColumn::hasFix(const TableReader& table) const {
+    for (const std::optional<std::size_t>& column : {status_, quality_, type_}) {
+        if (!column) continue;
+        const std::string word = lowerCase(table.text(*column));
+        for (const char* none : {"v", "none", "no fix", "no_fix", "nofix", "invalid", "false"})
+            if (word == none) return false;
+        const std::optional<double> number = parseNumber(word);
+        if (number && (column == status_ ? *number == -1.0 : column == type_ ? *number < 2.0 : !isMeasured(*number)))
+            return false;
+    }
+    return true;
 }
 
 }  // namespace cairn

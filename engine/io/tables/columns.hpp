@@ -13,4 +13,18 @@ std::optional<double> unitFactor(Quantity quantity, std::string_view unit);
 /// The headings under which a field, such as "time" or "gyro_z", is commonly found, the likeliest first.
 std::vector<std::string> usualHeadings(const std::string& field);
 
+/// The column, if a table has one, in which a receiver says whether it had a fix.
+class FixColumn {
+public:
+    explicit FixColumn(const TableReader& table);
+
+    /// False only where the present row says that its position is no measurement.
+    bool hasFix(const TableReader& table) const;
+
+private:
+    std::optional<std::size_t> status_;   // as in ROS
+    std::optional<std::size_t> quality_;  // as in NMEA's GGA
+    std::optional<std::size_t> type_;     // as in MAVLink and u-blox
+};
+
 }  // namespace cairn

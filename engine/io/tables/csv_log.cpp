@@ -112,7 +112,8 @@ void inspectTable(const fs::path& file, LogInfo& info, const Progress& progress)
 
 }  // namespace
 
-std::unique_ptr<MeasurementSource> openCsvLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress) {
+std::unique_ptr<MeasurementSource> openCsvLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress,
+                                              const FaultListener& onFault) {
     const WheelSensor& wheels = vehicle.wheelSensor;
     std::vector<CsvSensor> sensors;
     const bool wheelsNamed =
@@ -125,7 +126,7 @@ std::unique_ptr<MeasurementSource> openCsvLog(const fs::path& path, const Vehicl
     }
     for (std::size_t i = 0; i < vehicle.imus.size(); ++i)
         sensors.push_back(locate(path, vehicle.imus[i].topic, "imus",
-                                 [&](const fs::path& file) { return csvImu(file, vehicle, i); }));
+                                 [&](const fs::path& file) { return csvImu(file, vehicle, i, onFault); }));
     if (vehicle.gnss)
         sensors.push_back(locate(path, vehicle.gnss->topic, "gnss",
                                  [&](const fs::path& file) { return csvGnss(file, *vehicle.gnss); }));

@@ -6,7 +6,7 @@
 namespace cairn {
 
 std::unique_ptr<MeasurementSource> openCsvLog(const std::filesystem::path& path, const Vehicle& vehicle,
-                                              const Progress& progress);
+                                              const Progress& progress, const FaultListener& onFault);
 LogInfo inspectCsvLog(const std::filesystem::path& path, const Progress& progress);
 
 }  // namespace cairn

@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "engine/base/error.hpp"
-#include "engine/io/ros/imu_orientation.hpp"
+#include "engine/io/ros/imu_habits.hpp"
 #include "engine/io/ros/wheel_decoder.hpp"
 #include "engine/io/tables/columns.hpp"
 
@@ -125,6 +125,7 @@ public:
                 throw Error(file_, "its times step too far to be seconds",
                             fmt::format("state their unit, as in sensors.{}.units: {{time: ms}}", sensor_));
         }
+        if (fast) requireFractions(time);
         previous_ = time;
         return time + fromSeconds(channel_.timeOffset);
     }
@@ -132,6 +133,19 @@ public:
     std::shared_ptr<TableReader> table;
 
 private:
+    void requireFractions(Time time) {
+        constexpr int kSecondsJudged = 3;
+        constexpr int kLeastRowsASecond = 3;
+        hasFractions_ = hasFractions_ || time % kSecond != 0;
+        if (hasFractions_ || !previous_) return;
+        if (time == *previous_) ++repeats_;
+        if (time != *previous_ && steps_ == kSecondsJudged && repeats_ >= kSecondsJudged * (kLeastRowsASecond - 1))
+            throw Error(file_, "its times are rounded to whole seconds, so that many rows share each",
+                        fmt::format("use the original file, or save the column with its decimals; if they are not "
+                                    "seconds, state their unit, as in sensors.{}.units: {{time: ms}}",
+                                    sensor_));
+    }
+
     void requireKnown(const std::map<std::string, std::string>& given, const Names& known, const char* key) const {
         for (const auto& [name, value] : given) {
             if (std::ranges::count(known, name) > 0) continue;
@@ -162,6 +176,8 @@ private:
     int steps_ = 0;
     int backward_ = 0;
     int slow_ = 0;
+    std::int64_t repeats_ = 0;
+    bool hasFractions_ = false;
 };
 
 template <typename ReadRow>
@@ -232,7 +248,7 @@ CsvSensor csvWheels(const fs::path& file, const fs::path& rightFile, const Vehic
     });
 }
 
-CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t sensor) {
+CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t sensor, const FaultListener& onFault) {
     Sheet sheet(
         file, vehicle.imus[sensor], "imus",
         {"gyro_x", "gyro_y", "gyro_z", "acc_x", "acc_y", "acc_z", "qx", "qy", "qz", "qw", "roll", "pitch", "yaw"},
@@ -247,7 +263,7 @@ CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t senso
     if (!gyro[0] && !gyro[1] && !gyro[2] && !sheet.names("gyro_z") && !rpy[0] && !rpy[2] && !quaternion[3])
         throw sheet.missing("gyro_z");
 
-    ImuOrientation orientation(vehicle.imus[sensor]);
+    ImuHabits habits(vehicle, sensor, onFault);
     return sensorOf(std::move(sheet), true,
                     [=](const TableReader& table, Time time) mutable -> std::optional<ImuSample> {
                         ImuSample sample;
@@ -259,7 +275,7 @@ CsvSensor csvImu(const fs::path& file, const Vehicle& vehicle, std::size_t senso
                             sample.orientation = Eigen::Quaterniond(rotationFromRpy(*angles));
                         if (const auto parts = readVector(quaternion, table))
                             sample.orientation = Eigen::Quaterniond(*parts);
-                        sample.orientation = orientation.from(sample.orientation);
+                        sample = habits.mend(sample);
                         if (!sample.angularVelocity && !sample.acceleration && !sample.orientation) return std::nullopt;
                         return sample;
                     });
@@ -277,6 +293,8 @@ CsvSensor csvGnss(const fs::path& file, const GnssSensor& gnss) {
     const Field sigma = sheet.field("sigma", "", as(Quantity::Length), true);
     if (!latitude || !longitude) throw sheet.missing(latitude ? "longitude" : "latitude");
 
+    const FixColumn quality(*sheet.table);
+
     return sensorOf(std::move(sheet), false, [=](const TableReader& table, Time time) -> std::optional<GnssFix> {
         const LatLon place{latitude(table), longitude(table)};
         if (std::isnan(place.latitude) || std::isnan(place.longitude)) return std::nullopt;
@@ -284,7 +302,8 @@ CsvSensor csvGnss(const fs::path& file, const GnssSensor& gnss) {
             throw Error(table.where(),
                         fmt::format("{}, {} is not a latitude and longitude", place.latitude, place.longitude),
                         "give them in decimal degrees");
-        GnssFix fix{time, place.latitude != 0.0 || place.longitude != 0.0, place, {}, Mat2::Zero()};
+        const bool measured = quality.hasFix(table) && (place.latitude != 0.0 || place.longitude != 0.0);
+        GnssFix fix{time, measured, place, {}, Mat2::Zero()};
         if (const double height = altitude(table); std::isfinite(height)) fix.ellipsoidalHeight = height;
         if (const double spread = sigma(table); spread > 0.0 && std::isfinite(spread * spread))
             fix.covariance = spread * spread * Mat2::Identity();

@@ -4,7 +4,7 @@
 
 #include "engine/io/tables/table.hpp"
 #include "engine/sensors/measurement.hpp"
-#include "engine/sensors/vehicle.hpp"
+#include "engine/sensors/sensor_fault.hpp"
 
 namespace cairn {
 
@@ -16,7 +16,8 @@ struct CsvSensor {
 
 /// `rightFile` holds the right side's speeds; it is usually the same file.
 CsvSensor csvWheels(const std::filesystem::path& file, const std::filesystem::path& rightFile, const Vehicle& vehicle);
-CsvSensor csvImu(const std::filesystem::path& file, const Vehicle& vehicle, std::size_t sensor);
+CsvSensor csvImu(const std::filesystem::path& file, const Vehicle& vehicle, std::size_t sensor,
+                 const FaultListener& onFault);
 CsvSensor csvGnss(const std::filesystem::path& file, const GnssSensor& gnss);
 
 }  // namespace cairn

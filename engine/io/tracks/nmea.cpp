@@ -72,6 +72,10 @@ std::optional<std::vector<std::string_view>> nmeaFields(std::string_view line) {
     return fields;
 }
 
+bool isMeasured(double quality) {
+    return quality > 0.0 && !(quality >= 6.0 && quality <= 8.0);
+}
+
 Time NmeaParser::stamp(Time timeOfDay) {
     const Time sameDay = latest_ - latest_ % kDay + timeOfDay;
     const bool afterMidnight = sameDay < latest_ - kDay / 2 && latest_ < 50'000 * kDay;
@@ -97,11 +101,14 @@ std::optional<GnssFix> NmeaParser::parse(std::string_view line) {
         const double east = finiteNumber(fields[7]).value_or(0.0);
         covariance_ = Vec2(east * east, north * north).asDiagonal();
     }
-    if (kind == "RMC" && !sawGga_) return fixAt(stamp(*clock), fields, 3, fields[2] == "A", covariance_);
+    if (kind == "RMC" && !sawGga_) {
+        const bool measured = fields[2] == "A" && fields[12].find_first_of("EMSN") == std::string_view::npos;
+        return fixAt(stamp(*clock), fields, 3, measured, covariance_);
+    }
     if (kind != "GGA") return std::nullopt;
 
     sawGga_ = true;
-    GnssFix fix = fixAt(stamp(*clock), fields, 2, finiteNumber(fields[6]) > 0.0, covariance_);
+    GnssFix fix = fixAt(stamp(*clock), fields, 2, isMeasured(finiteNumber(fields[6]).value_or(0.0)), covariance_);
     if (const std::optional<double> aboveSea = finiteNumber(fields[9]))
         fix.ellipsoidalHeight = *aboveSea + finiteNumber(fields[11]).value_or(0.0);
     return fix;

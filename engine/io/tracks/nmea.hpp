@@ -15,6 +15,9 @@ std::uint8_t nmeaChecksum(std::string_view body);
 /// The fields of a sentence, its address (such as GNGGA) first; nothing for other text or a wrong checksum.
 std::optional<std::vector<std::string_view>> nmeaFields(std::string_view line);
 
+/// Whether a GGA quality is that of a measurement: not none, dead reckoning, manual input or a simulator.
+bool isMeasured(double quality);
+
 /// Reads NMEA 0183 from any talker: GGA for the fix, RMC or ZDA for the date, GST for the covariance.
 class NmeaParser {
 public:

@@ -30,9 +30,11 @@ Track readAnyFormat(const fs::path& path, bool preferGeographic, const std::stri
     std::string head = readHead(path, 8192);
     std::erase(head, '\0');  // enough of UTF-16 to recognise a format
     if (holdsNmea(head)) return readNmeaTrack(path, progress);
+    if (holdsRtklibSolution(head)) return readRtklibTrack(path, progress);
     if (head.find("<gpx") != std::string::npos || head.find(":gpx ") != std::string::npos) return readGpxTrack(path);
     if (head.find("<kml") != std::string::npos || head.find("\"coordinates\"") != std::string::npos)
-        throw Error(path.string(), "is KML or GeoJSON", "give the track as CSV, TUM, KITTI, NMEA or GPX");
+        throw Error(path.string(), "is KML or GeoJSON",
+                    "give the track as CSV, TUM, KITTI, NMEA, GPX or RTKLIB's .pos");
     return readTableTrack(path, preferGeographic, progress);
 }
 
@@ -84,6 +86,30 @@ void project(Track& track, const std::optional<Crs>& crs, const fs::path& path) 
             (point.covariance && !point.covariance->isApprox(point.covariance->trace() / 2.0 * Mat2::Identity())))
             turn(point, track.crs->gridYawOfTrueEast(*projected));
     }
+}
+
+/// Where times have lost their decimals, the rows of each second are spread over it. False if they have not.
+bool spreadWithinSeconds(std::vector<TrackPoint>& points) {
+    std::vector<std::size_t> starts;
+    std::size_t moves = 0;
+    for (std::size_t i = 0; i < points.size(); ++i) {
+        if (points[i].time % kSecond != 0) return false;
+        if (i == 0 || points[i].time != points[i - 1].time)
+            starts.push_back(i);
+        else if (points[i].position.head<2>() != points[i - 1].position.head<2>())
+            ++moves;
+    }
+    if (starts.size() < 3 || 2 * moves < starts.size()) return false;
+    const std::size_t last = starts.size() - 1;
+    starts.push_back(points.size());
+    const auto rowsOf = [&](std::size_t second) { return static_cast<Time>(starts[second + 1] - starts[second]); };
+    for (std::size_t second = 0; second <= last; ++second) {
+        // The first and the last second are seldom whole, and keep their neighbour's pace.
+        const Time pace = std::max(rowsOf(second), rowsOf(std::clamp<std::size_t>(second, 1, last - 1)));
+        Time slot = second == 0 ? pace - rowsOf(0) : 0;
+        for (std::size_t i = starts[second]; i < starts[second + 1]; ++i) points[i].time += kSecond * slot++ / pace;
+    }
+    return true;
 }
 
 /// Leaves points that are finite and in order of time, and drops fields that only hold a placeholder.
@@ -145,6 +171,10 @@ Track readTrack(const fs::path& path, const std::optional<Crs>& crs, const std::
     const fs::path file = isRun ? path / "track.csv" : path;
 
     Track track = readAnyFormat(file, crs && crs->onEarth(), topic, progress);
+    if (spreadWithinSeconds(track.points))
+        progress.note(file.string() +
+                      ": its times are rounded to whole seconds, so the rows of each are spread over it, and may be "
+                      "half a second late; use the original file if you have it");
     tidy(track);
     if (track.points.empty())
         throw Error(file.string(), "holds no valid position",

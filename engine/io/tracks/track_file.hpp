@@ -21,7 +21,7 @@ struct TrackPoint {
 struct Track {
     std::vector<TrackPoint> points{};  // in order of time
     std::optional<Crs> crs{};          // of the positions, where the source tells it
-    std::string format{};              // "CSV", "TUM", "KITTI", "NMEA", "GPX", or a recording's
+    std::string format{};              // "CSV", "TUM", "KITTI", "NMEA", "GPX", "RTKLIB", or a recording's
     bool timed = true;                 // false: the file has no times, and points are numbered a second apart
     bool geographic = false;           // the source held latitudes and longitudes
 
@@ -31,7 +31,7 @@ struct Track {
     double length() const;
 };
 
-/// Reads CSV, TUM, KITTI, NMEA, GPX, a run folder, or a recording's GNSS, odometry or pose topic, told apart by
+/// Reads CSV, TUM, KITTI, NMEA, GPX, RTKLIB, a run folder, or a recording's GNSS, odometry or pose topic, told apart by
 /// content. Latitudes and longitudes are projected into `crs`, or with none into the UTM zone of the first. `topic`
 /// chooses within a recording; by default it is the GNSS topic, or failing that the only one with poses.
 Track readTrack(const std::filesystem::path& path, const std::optional<Crs>& crs = {}, const std::string& topic = "",

@@ -10,6 +10,8 @@ Track readTableTrack(const std::filesystem::path& path, bool preferGeographic, c
 /// Whether a table has, beside its latitudes and longitudes, the same places as x and y in `crs`.
 bool repeatsPlacesIn(const Crs& crs, const std::filesystem::path& path);
 Track readNmeaTrack(const std::filesystem::path& path, const Progress& progress);
+bool holdsRtklibSolution(std::string_view head);
+Track readRtklibTrack(const std::filesystem::path& path, const Progress& progress);
 Track readGpxTrack(const std::filesystem::path& path);
 Track readRecordedTrack(const std::filesystem::path& path, const std::string& topic, const Progress& progress);
 

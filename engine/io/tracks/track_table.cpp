@@ -1,6 +1,7 @@
 #include <fmt/format.h>
 
 #include "engine/io/tables/columns.hpp"
+#include "engine/io/time_scales.hpp"
 #include "engine/io/tracks/track_formats.hpp"
 
 namespace cairn {
@@ -74,13 +75,12 @@ TrackColumns numberedColumns(const TableReader& table, Track& track) {
 }
 
 Time timeIn(const TableReader& table, const TrackColumns& columns) {
-    constexpr double kGpsEpochLessLeapSeconds = 315'964'800.0 - 18.0;
     if (!columns.gpsWeek) return table.time(*columns.time);
     const double week = table.number(*columns.gpsWeek);
     const double second = table.number(*columns.time);
     if (!(week >= 0.0 && week < 6000.0 && std::abs(second) < 1e6))
         throw Error(table.where(), "has no GPS week and second", "mend or remove that row");
-    return fromSeconds(kGpsEpochLessLeapSeconds + week * 604'800.0) + fromSeconds(second);
+    return utcFromGpsTime(kGpsEpoch + fromSeconds(week * 604'800.0) + fromSeconds(second));
 }
 
 Vec3 vectorIn(const TableReader& table, const std::array<ScaledColumn, 3>& columns) {
@@ -101,6 +101,48 @@ bool seemToBeDegrees(const std::vector<Vec3>& angles, const Track& track) {
         return sum;
     };
     return agreement(radians(1.0)) > std::max(agreement(1.0), 0.5 * track.length());
+}
+
+/// Radians for each unit of `angles`' yaws, if those follow the track as a compass does, and not as a yaw does.
+std::optional<double> compassUnitOf(const std::vector<Vec3>& angles, const Track& track) {
+    constexpr double kMetresPerDegree = 111'200.0;
+    std::vector<std::pair<double, double>> coursesAndYaws;
+    for (std::size_t from = 0, to = 1; to < angles.size(); ++to) {
+        Vec2 chord = (track.points[to].position - track.points[from].position).head<2>();
+        if (track.geographic)
+            chord = kMetresPerDegree * Vec2(chord.x() * std::cos(radians(track.points[to].position.y())), chord.y());
+        if (chord.norm() < 2.0) continue;
+        if (std::isfinite(angles[to].z()))
+            coursesAndYaws.emplace_back(std::atan2(chord.y(), chord.x()), angles[to].z());
+        from = to;
+    }
+    for (const double unit : {1.0, radians(1.0)}) {
+        double asCompass = 0.0;
+        double asYaw = 0.0;  // a vehicle may reverse
+        for (const auto& [course, yaw] : coursesAndYaws) {
+            asCompass += std::cos(kPi / 2.0 - unit * yaw - course);
+            asYaw += std::abs(std::cos(unit * yaw - course));
+        }
+        const auto count = static_cast<double>(coursesAndYaws.size());
+        if (count >= 5.0 && asCompass > 0.8 * count && asCompass > asYaw + 0.05 * count) return unit;
+    }
+    return std::nullopt;
+}
+
+/// Only the direction of travel tells which convention a table's angles follow.
+void settleAngles(Track& track, const std::vector<Vec3>& angles, bool lackUnit, const std::string& name,
+                  const Progress& progress) {
+    if (const std::optional<double> unit = compassUnitOf(angles, track)) {
+        progress.note(name + ": its yaw follows the track clockwise from north, so it is read as a compass heading");
+        for (std::size_t i = 0; i < angles.size(); ++i) {
+            const Vec3 rpy = *unit * angles[i];  // such a pitch is positive with the nose up
+            track.points[i].orientation = Eigen::Quaterniond(rotationFromRpy({rpy.x(), -rpy.y(), kPi / 2.0 - rpy.z()}));
+        }
+    } else if (lackUnit && seemToBeDegrees(angles, track)) {
+        progress.note(name + ": its yaw follows the track in degrees, not radians, so its angles are read as degrees");
+        for (std::size_t i = 0; i < angles.size(); ++i)
+            track.points[i].orientation = Eigen::Quaterniond(rotationFromRpy(angles[i] * radians(1.0)));
+    }
 }
 
 TrackPoint pointIn(const TableReader& table, const TrackColumns& columns) {
@@ -182,26 +224,30 @@ Track readTableTrack(const std::filesystem::path& path, bool preferGeographic, c
         columns = numberedColumns(table, track);
     }
     track.timed = columns.time.has_value();
-    const bool anglesLackUnit =
-        !columns.quaternion[3].index && columns.rpy[2].index && table.unit(*columns.rpy[2].index).empty();
+    // A heading is used only if it proves to be a compass's.
+    std::array<ScaledColumn, 3> rpy = columns.rpy;
+    if (const Column heading = table.find({"heading", "azimuth", "bearing"}); heading && !rpy[2].index)
+        rpy[2] = {heading, unitFactor(Quantity::Angle, table.unit(*heading)).value_or(1.0)};
+    const bool hasAngles = !columns.quaternion[3].index && rpy[2].index;
+    const FixColumn quality(table);
     std::vector<Vec3> angles;
     std::size_t rows = 0;
     for (; table.next(); ++rows) {
+        if (track.geographic && !quality.hasFix(table)) continue;
         TrackPoint point = pointIn(table, columns);
         if (!point.position.head<2>().allFinite()) continue;
-        if (anglesLackUnit) angles.push_back(vectorIn(table, columns.rpy));
+        if (hasAngles && (columns.rpy[2].index || parseNumber(table.text(*rpy[2].index))))
+            angles.push_back(vectorIn(table, rpy));
+        else if (hasAngles)
+            angles.emplace_back(Vec3::Constant(std::nan("")));
         point.time = track.timed ? timeIn(table, columns) : static_cast<Time>(track.points.size()) * kSecond;
         track.points.push_back(std::move(point));
     }
     if (!track.points.empty() && rows > track.points.size())
-        progress.note(fmt::format("{}: {} of its {} rows have no position, and are left out", path.string(),
+        progress.note(fmt::format("{}: {} of its {} rows have no position or no fix, and are left out", path.string(),
                                   rows - track.points.size(), rows));
-    if (seemToBeDegrees(angles, track)) {
-        progress.note(path.string() +
-                      ": its yaw follows the track in degrees, not radians, so its angles are read as degrees");
-        for (std::size_t i = 0; i < angles.size(); ++i)
-            track.points[i].orientation = Eigen::Quaterniond(rotationFromRpy(angles[i] * radians(1.0)));
-    }
+    const bool anglesLackUnit = columns.rpy[2].index && table.unit(*columns.rpy[2].index).empty();
+    settleAngles(track, angles, anglesLackUnit, path.string(), progress);
     return track;
 }
 

@@ -98,7 +98,7 @@ std::uint64_t playLog(const PlayOptions& options, const Progress& progress) {
     for (const TopicInfo& topic : topics) {
         using enum DdsNode::Delivery;
         const auto delivery = topic.name.ends_with("tf_static") ? Latched : options.bestEffort ? BestEffort : Reliable;
-        const bool large = topic.type == kPointCloudType || topic.type == kImageType;
+        const bool large = isScanType(topic.type) || topic.type == kImageType;
         publishers.emplace(topic.name, node.advertise(topic.name, topic.type, delivery, large ? 10 : 1000));
         filter.topics.push_back(topic.name);
     }

@@ -20,7 +20,7 @@ namespace fs = std::filesystem;
 namespace {
 
 const Eigen::Quaterniond kZeros(0.0, 0.0, 0.0, 0.0);
-const Eigen::Quaterniond kLevel = Eigen::Quaterniond::Identity();
+const Eigen::Quaterniond kLevel(0.6, 0.0, 0.0, 0.8);
 
 void writeImuLog(const fs::path& path, const std::vector<Eigen::Quaterniond>& orientations, Time time = kSecond) {
     McapWriter writer(path, {.compress = false, .chunkBytes = 4096});
@@ -58,8 +58,8 @@ private Q_SLOTS:
 
     void aZeroQuaternionIsAFaultOnceTheImuHasGivenATrueOne() {
         writeImuLog(scratch_ / "imu.mcap", {kZeros, kLevel, kZeros, kLevel});
-        const fs::path table = scratch_.write("imu.csv", "t,gz,qw\n1.1,0,0\n1.2,0,1\n1.3,0,0\n1.4,0,1\n");
-        const Vehicle vehicle = test::vehicleWith("imus: [{topic: /imu, columns: {qw: qw}}]");
+        const fs::path table = scratch_.write("imu.csv", "t,gz,qz\n1.1,0,0\n1.2,0,1\n1.3,0,0\n1.4,0,1\n");
+        const Vehicle vehicle = test::vehicleWith("imus: [{topic: /imu, columns: {qz: qz}}]");
         for (const fs::path& log : {scratch_ / "imu.mcap", table}) {
             const std::vector<ImuSample> samples = test::Replay(log, vehicle).imu;
             QCOMPARE(std::ranges::count_if(samples, hasFault), 1);

@@ -4,6 +4,7 @@
 #include <opencv2/imgcodecs.hpp>
 
 #include "engine/io/ros/camera.hpp"
+#include "engine/io/ros/ros_image.hpp"
 #include "engine/io/ros/ros_messages.hpp"
 #include "tests/engine/io/log_fixtures.hpp"
 #include "tests/support/test.hpp"
@@ -86,6 +87,18 @@ Bytes picture(Time stamp, bool compressed) {
     writer.write<std::uint8_t>(0);
     writer.length(192);
     writer.blob({bgr.data, bgr.total() * 3});
+    return writer.finish();
+}
+
+Bytes twoWidePixels(const char* encoding) {
+    CdrWriter writer;
+    writer.header(kStamp, "camera");
+    writer.length(1);
+    writer.length(2);
+    writer.string(encoding);
+    writer.write<std::uint8_t>(0);
+    writer.length(4);
+    writer.blob(Bytes{1, 50, 2, 200});
     return writer.finish();
 }
 
@@ -221,6 +234,7 @@ private Q_SLOTS:
         const std::vector<std::pair<Bytes, double>> cases{
             {timedCloud<std::uint32_t>("t", kUInt32, 0, 100'000'000), 0.0},
             {timedCloud<std::uint32_t>("offset_time", kUInt32, 0, 100'000'000, true), 0.0},
+            {timedCloud<std::uint32_t>("t", kUInt32, 137'000'000, 237'000'000), 0.137},
             {timedCloud<float>("time", kFloat32, -0.1F, 0.0F), -0.1},
             {timedCloud<double>("timestamp", kFloat64, 1.75e9 + 0.02, 1.75e9 + 0.12), 0.02},
             {timedCloud<double>("timestamp", kFloat64, 1.75e18, 1.75e18 + 1e8), 0.0},
@@ -255,6 +269,19 @@ private Q_SLOTS:
             QVERIFY(!points[2].coloured);  // behind the camera
             QVERIFY(!points[3].coloured);  // hidden by the first
         }
+    }
+
+    void sixteenBitsAreReadAndAnUnreadableCameraCostsNoScan() {
+        QCOMPARE(decodeImage(message("", kImageType, twoWidePixels("mono16"))).at<cv::Vec3b>(0, 1)[2], 200);
+
+        std::string told;
+        MeasurementDecoder decoder(test::vehicleWith("lidars: [{topic: /points}], cameras: [{topic: /image}]"),
+                                   [&](const SensorFault& fault) { told += fault.text(); });
+        decoder.decode(message("/camera_info", kCameraInfoType, cameraInfo()));
+        decoder.decode(message("/image", kImageType, twoWidePixels("16UC1")));
+        const Bytes cloud = encodePointCloud(scanOf({{0.0F, 0.0F, 5.0F}}), "lidar");
+        QCOMPARE(decoded<Scan>(decoder, "/points", kPointCloudType, cloud).points.size(), 1U);
+        VERIFY_CONTAINS(told, "16uc1");
     }
 
     void aTurnBetweenImageAndScanIsAllowedFor() {
