@@ -29,11 +29,20 @@ public:
         flags.option("--odom-frame", options_.odomFrame, "The name of the local frame (default odom)");
         flags.option("--base-frame", options_.baseFrame, "The name of the body's frame (default base_link)");
         flags.flag("--no-tf", noTf_, "Do not publish /tf");
+        flags.flag("--map-to-odom", options_.mapToOdomOnly,
+                   "Publish only map to odom, against the robot's own odometry");
+        flags.option("--namespace", options_.rosNamespace, "For Cairn's topics, /tf, /tf_static and /initialpose");
 
         flags.option("--nmea-in", options_.nmeaIn, "GNSS from serial:DEVICE[:BAUD] or udp:HOST:PORT");
         flags.option("--nmea-out", options_.nmeaOut, "NMEA to serial:DEVICE[:BAUD], udp:HOST:PORT or tcp:HOST:PORT");
+        flags.option("--nmea-coasting", options_.nmeaCoastingQuality,
+                     "GGA's quality while coasting: 0, 1 or 6 (default)");
+        flags.flag("--nmea-heading", options_.nmeaHeading, "Add HDT, the true heading");
         flags.option("--ardupilot", options_.ardupilot, "MAVLink GPS_INPUT to such a port");
         flags.option("--px4", options_.px4, "MAVLink GLOBAL_POSITION_SENSOR to such a port");
+        flags.option("--px4-gps", options_.px4Gps, "MAVLink HIL_GPS to such a port, for PX4 up to 1.17");
+        flags.option("--gps-id", options_.gpsId, "Which of the autopilot's receivers Cairn is: 0 (default) or 1");
+        flags.option("--mavlink-key", options_.mavlinkKey, "A file with the key or passphrase to sign MAVLink with");
         flags.option("--mavlink-system", options_.mavlinkSystem, "The autopilot's system id (default 1)");
         flags.option("--geoid", options_.geoidSeparation,
                      "The ellipsoidal height of the site's zero (default: from GNSS)");
@@ -83,15 +92,19 @@ private:
 
 class MakeCredentials : public Command {
 public:
-    void declare(Flags& flags) override { flags.required("-o,--output", folder_, "The folder to write"); }
+    void declare(Flags& flags) override {
+        flags.required("-o,--output", folder_, "The folder to write");
+        flags.repeated("--host", hosts_, "A name or address by which browsers reach the vehicle");
+    }
 
     void run(const Progress&) override {
-        const Credentials credentials = makeCredentials(folder_);
+        const Credentials credentials = makeCredentials(folder_, hosts_);
         fmt::print("token: {}\nfingerprint: {}\n", credentials.token, credentials.fingerprint);
     }
 
 private:
     std::filesystem::path folder_;
+    std::vector<std::string> hosts_;
 };
 
 const bool kOnboard = registerCommand<Onboard>("onboard", "Localise live on the vehicle, and serve the operator");

@@ -47,10 +47,15 @@ std::optional<LiveEstimate> LivePose::add(const RawMessage& message) {
     if (const auto* fix = std::get_if<GnssFix>(&*measurement)) learnSeparation(*fix);
     const auto* imu = std::get_if<ImuSample>(&*measurement);
     const auto* wheels = std::get_if<WheelSample>(&*measurement);
+    if (imu == nullptr && wheels == nullptr) return std::nullopt;
+    const bool timely = stampJudge_.push(*measurement);
+    stampJudge_.takeDropped();
+    while (stampJudge_.pop()) continue;
+    if (!timely) return std::nullopt;
     if (imu != nullptr) reckoner_.add(*imu);
     if (wheels != nullptr) reckoner_.add(*wheels);
     reckoner_.takeNotices();  // the localiser raises the same ones
-    if ((imu == nullptr && wheels == nullptr) || !reckoner_.estimate()) return std::nullopt;
+    if (!reckoner_.estimate()) return std::nullopt;
 
     lastSample_ = Clock::now();
     if (!hundredHertz_.admit(reckoner_.estimate()->time)) return std::nullopt;
@@ -107,6 +112,11 @@ LiveEstimate LivePose::latest() const {
     LiveEstimate live = compose();
     if (secondsSince(lastSample_) > kLongestSilence) live.status = Status::Lost;
     return live;
+}
+
+bool LivePose::isPlaced() const {
+    const std::scoped_lock lock(mutex_);
+    return anchor_ && anchor_->status != Status::Lost;
 }
 
 std::optional<Time> LivePose::now() const {

@@ -8,6 +8,7 @@
 #include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/motion/dead_reckoner.hpp"
 #include "engine/run/results.hpp"
+#include "engine/sensors/measurement_queue.hpp"
 
 namespace cairn {
 
@@ -44,6 +45,8 @@ public:
 
     /// Lost once the wheels and IMUs have been silent for a second.
     LiveEstimate latest() const;
+    /// Whether the localiser's latest word was of a place, however silent the sensors have been since.
+    bool isPlaced() const;
     /// The sensors' clock; empty before their first sample.
     std::optional<Time> now() const;
 
@@ -54,6 +57,7 @@ private:
     mutable std::mutex mutex_;
     std::vector<std::string> topics_;
     MeasurementDecoder decoder_;
+    MeasurementQueue stampJudge_{900 * kMillisecond};  // nothing waits for it, but it knows a stray stamp
     DeadReckoner reckoner_;
     Vec3 antenna_;
     Throttle hundredHertz_{10 * kMillisecond};

@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import fs from "node:fs";
 import net from "node:net";
 import readline from "node:readline";
 import { test } from "node:test";
@@ -9,7 +10,7 @@ import { test } from "node:test";
 import nmea from "nmea-simple";
 import mavlink from "node-mavlink";
 
-import { assertReplays, makeDrive, onboard, rowAt, trackOf, until } from "./support/cairn.js";
+import { assertReplays, makeDrive, onboard, rowAt, scratch, trackOf, until } from "./support/cairn.js";
 import { readStream, secondsOf } from "./support/mcap.js";
 import { udpSocket } from "./support/ros.js";
 
@@ -102,10 +103,10 @@ async function listenToAll(t, flags) {
     ),
   );
   const [gpsInputs, heartbeats] = readMavlink(forArduPilot, mavlink.common.GpsInput, mavlink.minimal.Heartbeat);
-  const [positions] = readMavlink(forPx4, GlobalPositionSensor, mavlink.minimal.Heartbeat);
+  const [positions, px4Heartbeats] = readMavlink(forPx4, GlobalPositionSensor, mavlink.minimal.Heartbeat);
   const ports = ["--nmea-out", address(forNmea), "--ardupilot", address(forArduPilot), "--px4", address(forPx4)];
   const vehicle = await onboard(t, drive, ["--log", drive.log, "--stay", "--no-gnss", ...ports, ...flags]);
-  return { vehicle, epochs, gpsInputs, heartbeats, positions };
+  return { vehicle, epochs, gpsInputs, heartbeats, positions, px4Heartbeats };
 }
 
 test("NMEA and MAVLink give the pose with its verdict, and no fix once the sensors stop", async (t) => {
@@ -143,21 +144,51 @@ test("NMEA and MAVLink give the pose with its verdict, and no fix once the senso
   assertNear(truthAt(Number(position.timeUsec) / 1e6), position.lat / 1e7, position.lon / 1e7, position.alt);
   assert.ok(Math.abs(position.altEllipsoid - position.alt - 47.5) < 0.01 && position.source === 4 && position.eph > 0);
 
-  await until(
-    "no fix",
-    () => epochs.at(-1)[0].fixType === "none" && gpsInputs.at(-1).fixType === 1 && positions.at(-1).flags === 1,
-  );
+  await until("no fix", () => epochs.at(-1)[0].fixType === "none" && gpsInputs.at(-1).fixType === 1);
+  assert.ok(positions.every(({ lat, flags }) => Math.abs(lat) < 90e7 && flags === 0));
 });
 
-test("a vehicle that is lost reports no fix", async (t) => {
-  const { vehicle, epochs, gpsInputs, positions } = await listenToAll(t, ["--global", "--cues", "none"]);
+test("a vehicle that is lost reports no fix, and gives PX4 only its heartbeat", async (t) => {
+  const { vehicle, epochs, gpsInputs, positions, px4Heartbeats } = await listenToAll(t, ["--global", "--cues", "none"]);
   await until(
     "a second of estimates",
-    () => trackOf(vehicle.run).length > 10 && epochs.length > 10 && positions.length > 10,
+    () => trackOf(vehicle.run).length > 10 && epochs.length > 10 && px4Heartbeats.length > 1,
   );
   assert.ok(epochs.every(([gga, rmc]) => gga.fixType === "none" && rmc.status === "warning"));
   assert.ok(gpsInputs.length > 0 && gpsInputs.every(({ fixType, lat }) => fixType === 1 && lat === 0));
-  assert.ok(positions.every(({ flags }) => flags === 1));
+  assert.equal(await vehicle.end(), 0);
+  assert.deepEqual(positions, []);
+});
+
+test("as a second receiver it signs HIL_GPS and GPS_INPUT, and connects to an autopilot that listens", async (t) => {
+  const key = scratch("key");
+  fs.writeFileSync(key, "open sesame\r\n");
+  const packets = [];
+  const server = net.createServer((socket) =>
+    socket
+      .on("error", () => {})
+      .pipe(new mavlink.MavLinkPacketSplitter({}, { onCrcError: () => assert.fail("a wrong CRC") }))
+      .pipe(new mavlink.MavLinkPacketParser())
+      .on("data", (packet) => packets.push(packet)),
+  );
+  t.after(() => server.close());
+  const port = await freeTcpPort();
+  const target = `tcp-client:127.0.0.1:${port}`;
+  const flags = ["--px4-gps", target, "--ardupilot", target, "--gps-id", 1, "--mavlink-key", key];
+  await onboard(t, drive, ["--log", drive.log, drive.start, "--rate", 4, "--stay", ...flags]);
+  server.listen(port, "127.0.0.1");
+
+  const fixOf = (type) =>
+    packets
+      .filter(({ header }) => header.msgid === type.MSG_ID)
+      .map((packet) => packet.protocol.data(packet.payload, type))
+      .find(({ satellitesVisible }) => satellitesVisible === 12);
+  const gps = await until("HIL_GPS", () => fixOf(mavlink.common.HilGps));
+  const truth = truthAt(Number(gps.timeUsec) / 1e6);
+  assertNear(truth, gps.lat / 1e7, gps.lon / 1e7, gps.alt / 1000);
+  assert.ok(gps.id === 1 && gps.fixType === 3 && gps.eph < 500 && degreesBetween(gps.yaw / 100, truth.heading) < 10);
+  assert.equal((await until("GPS_INPUT", () => fixOf(mavlink.common.GpsInput))).gpsId, 1);
+  assert.ok(packets.every(({ signature }) => signature.matches(mavlink.MavLinkPacketSignature.key("open sesame"))));
 });
 
 test("one vehicle's NMEA over TCP serves another as its receiver over UDP", async (t) => {

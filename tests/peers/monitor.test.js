@@ -31,6 +31,7 @@ test("every topic decodes by its definition, and GNSS that is held out is the re
   const link = await connect(t, vehicle.url, { topics: [...defaultTopics, ...standard] });
   assert.equal(link.info.metadata.site_checksum, JSON.parse(cairn("map", "info", drive.site, "--json")).checksum);
   assert.equal(link.info.metadata.reference, "gnss");
+  assert.ok(link.info.metadata.ROS_DISTRO && link.info.supportedEncodings[0] === "cdr", "viewers could not publish");
 
   await until("tracking", () => link.latest("estimate")?.status === TRACKING);
   await until("every topic", () =>
@@ -66,7 +67,9 @@ test("commands are acknowledged and recorded, so that a replay gives the same tr
   const offTheMap = await afterSome("/cairn/set_pose", { x: 0, y: 0, yaw: 0 });
   assert.ok(!offTheMap.accepted && /site|map/.test(offTheMap.text), offTheMap.text);
   assert.ok(!(await link.call("/cairn/set_pose", { ...here(), sigma: -1 })).accepted);
-  assert.ok(!(await link.call("/cairn/set_cue", { cue: "smell", on: true })).accepted);
+  assert.ok(!(await link.call("/cairn/set_cue", { cue: `\x1b[2J\n${"smell".repeat(9000)}`, on: true })).accepted);
+  await until("the refusal in the log", () => vehicle.err.includes("smell"));
+  assert.ok(!vehicle.err.includes("\x1b") && vehicle.err.split("\n").every((line) => line.length < 500));
   assert.ok((await afterSome("/cairn/set_cue", { cue: "contact", on: false })).accepted);
   assert.ok((await afterSome("/cairn/search", {})).accepted);
 
@@ -154,13 +157,15 @@ test("any address but loopback needs credentials", () => {
 
 test("with credentials, the link is TLS and needs the token", async (t) => {
   const folder = scratch("credentials");
-  const [, token, fingerprint] = /token: (\S+)\nfingerprint: (\S+)/.exec(cairn("credentials", "-o", folder));
+  const printed = cairn("credentials", "-o", folder, "--host", "rover.example", "--host", "192.0.2.7");
+  const [, token, fingerprint] = /token: (\S+)\nfingerprint: (\S+)/.exec(printed);
   assert.equal(fs.statSync(path.join(folder, "key.pem")).mode & 0o077, 0);
   const ca = fs.readFileSync(path.join(folder, "certificate.pem"));
   assert.equal(new X509Certificate(ca).fingerprint256, fingerprint);
+  assert.match(new X509Certificate(ca).subjectAltName, /DNS:rover\.example, IP Address:192\.0\.2\.7/);
 
   const vehicle = await rehearse(t, 1, "--credentials", folder);
-  const pinned = { ca, checkServerIdentity: () => undefined };
+  const pinned = { ca };
   await assert.rejects(connect(t, vehicle.url, pinned), /401/);
   await assert.rejects(connect(t, `${vehicle.url}/?token=${"0".repeat(token.length)}`, pinned), /401/);
   await assert.rejects(connect(t, `${vehicle.url.replace("wss", "ws")}/?token=${token}`));
@@ -196,23 +201,42 @@ test("the stated limits hold, and nonsense harms nothing", async (t) => {
   assert.ok((await bystander.call("/cairn/set_gnss", { on: false })).accepted);
 });
 
+function chunk(size, offset, data) {
+  const head = Buffer.alloc(24);
+  head.writeUInt8(1, 1);
+  head.writeBigUInt64LE(BigInt(size), 4);
+  head.writeBigUInt64LE(BigInt(offset), 12);
+  head.writeUInt32LE(data.length, 20);
+  return Buffer.concat([head, data]);
+}
+
+async function uploadBy(link, bytes) {
+  let answer = { accepted: true };
+  for (let at = 0; at < bytes.length && answer.accepted; at += 200000)
+    answer = await link.call("/cairn/upload_site", chunk(bytes.length, at, bytes.subarray(at, at + 200000)));
+  return answer;
+}
+
+test("a site of another place is taken only if the operator insists, and the vehicle can go back", async (t) => {
+  const [far, packed] = [scratch("far.cairn"), scratch("far.cairnpack")];
+  cairn("map", "build", "--crs", "EPSG:32719", "--bounds", "350000,6300000,350100,6300100", "-o", far);
+  cairn("map", "pack", far, "-o", packed);
+  const link = await connect(t, (await rehearse(t, 1, drive.start)).url);
+  const home = link.info.metadata.site_checksum;
+  await until("a pose", () => link.latest("estimate"));
+  assert.match((await link.call("/cairn/previous_site", {})).text, /no other/);
+  assert.match((await uploadBy(link, fs.readFileSync(packed))).text, /keeps its site.*insist/);
+  assert.equal(link.info.metadata.site_checksum, home);
+  assert.ok((await uploadBy(link, fs.readFileSync(packed))).accepted);
+  assert.notEqual(link.info.metadata.site_checksum, home);
+  assert.ok((await link.call("/cairn/previous_site", {})).accepted);
+  assert.equal(link.info.metadata.site_checksum, home);
+});
+
 test("an upload is checked, has no say in where it lies, and begins a new run", async (t) => {
-  const chunk = (size, offset, data) => {
-    const head = Buffer.alloc(24);
-    head.writeUInt8(1, 1);
-    head.writeBigUInt64LE(BigInt(size), 4);
-    head.writeBigUInt64LE(BigInt(offset), 12);
-    head.writeUInt32LE(data.length, 20);
-    return Buffer.concat([head, data]);
-  };
   const vehicle = await rehearse(t, 1, drive.start);
   const link = await connect(t, vehicle.url);
-  const upload = async (bytes) => {
-    let answer = { accepted: true };
-    for (let at = 0; at < bytes.length && answer.accepted; at += 200000)
-      answer = await link.call("/cairn/upload_site", chunk(bytes.length, at, bytes.subarray(at, at + 200000)));
-    return answer;
-  };
+  const upload = (bytes) => uploadBy(link, bytes);
   const [cropped, packed] = [scratch("cropped.cairn"), scratch("site.cairnpack")];
   cairn("map", "crop", drive.site, "--bounds", "640002,5500002,640198,5500198", "-o", cropped);
   cairn("map", "pack", cropped, "-o", packed);

@@ -153,6 +153,32 @@ test("a mount that was published once, before the vehicle started, is found", as
   assert.match(fs.readFileSync(path.join(vehicle.run, "vehicle.yaml"), "utf8"), /0\.125, 0\.25, 0\.75/);
 });
 
+test("in a namespace, beside a node that owns odom, only map to odom is published", async (t) => {
+  const domain = await freeDomain(t);
+  const [node, robot] = [fastDds(t, domain), fastDds(t, domain)];
+  const type = "tf2_msgs/msg/TFMessage";
+  robot.publish("/rover/tf", type, "reliable");
+  const frames = node.subscribe("/rover/tf", type);
+  const fixed = node.subscribe("/rover/tf_static", type, "latched");
+  const poses = node.subscribe("/rover/cairn/odometry/global", "nav_msgs/msg/Odometry");
+  await onboard(t, drive, ["--log", drive.log, drive.start, "--domain", domain, "--namespace", "rover"]);
+
+  const transform = { translation: { x: 7, y: -3, z: 0 }, rotation: { x: 0, y: 0, z: 0, w: 1 } };
+  const theirs = encode(type, {
+    transforms: [{ header: { frame_id: "odom" }, child_frame_id: "base_link", transform }],
+  });
+  const alone = ({ transforms }) => transforms.length === 1 && transforms[0].header.frame_id === "map";
+  const { transforms } = await until("map to odom alone", () => {
+    robot.write("/rover/tf", theirs);
+    return frames.find(alone);
+  });
+  const stamp = secondsOf(transforms[0].header.stamp);
+  const { pose } = await until("its pose", () => poses.find(({ header }) => secondsOf(header.stamp) === stamp));
+  assert.ok(distance(chained(transforms[0].transform, transform), pose.pose.position) < 0.5);
+  const [near] = (await until("the near frame", () => fixed[0])).transforms;
+  assert.deepEqual([near.child_frame_id, near.transform.translation.x], ["map_near", 640100]);
+});
+
 test("a QoS mismatch, a wrong type and a missing publisher each appear beside their topic", async (t) => {
   const domain = await freeDomain(t);
   const node = fastDds(t, domain);

@@ -100,6 +100,20 @@ test("a disk that takes no more raises an event, and localisation goes on", asyn
   assert.ok(distance(link.latest("estimate").pose.position, drive.truth.at(-1)) < 3);
   assert.equal(await vehicle.end(), 0);
   assert.ok(fs.readFileSync(path.join(vehicle.run, "track.csv"), "utf8").endsWith("\n"));
+
+  // The track ends where the disk filled, far behind the vehicle.
+  const restarted = await onboard(t, drive, ["--log", drive.log, "--no-gnss"], { run: vehicle.run });
+  assert.equal((await until("a new track", () => trackOf(vehicle.run)[0])).status, "lost");
+  assert.match(restarted.err, /no pose to resume from/);
+});
+
+test("a damaged site is met at the start", async (t) => {
+  const site = scratch("damaged.cairn");
+  fs.cpSync(drive.site, site, { recursive: true });
+  const layer = path.join(site, "layers", fs.readdirSync(path.join(site, "layers"))[0]);
+  const bytes = fs.readFileSync(layer);
+  fs.writeFileSync(layer, bytes.fill(0, bytes.length >> 1, (bytes.length >> 1) + 512));
+  await assert.rejects(onboard(t, { ...drive, site }, ["--log", drive.log, drive.start]), /checksum|damaged/);
 });
 
 test("--keep bounds the sensor recordings", async (t) => {

@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <netdb.h>
+#include <netinet/tcp.h>
 #include <poll.h>
 #include <sys/ioctl.h>
 #include <sys/socket.h>
@@ -116,7 +117,7 @@ Endpoint openSocket(const std::string& text, int type, bool listening) {
     const int socket = endpoint.socket.get();
     ::setsockopt(socket, SOL_SOCKET, type == SOCK_STREAM ? SO_REUSEADDR : SO_BROADCAST, &on, sizeof on);
     if (!endpoint.socket || (listening && ::bind(socket, endpoint.generic(), endpoint.length) != 0) ||
-        (type == SOCK_STREAM && ::listen(socket, kMostListeners) != 0))
+        (listening && type == SOCK_STREAM && ::listen(socket, kMostListeners) != 0))
         throw Error(text, "cannot be used (" + lastFailure() + ")", "choose another address or port");
     return endpoint;
 }
@@ -162,6 +163,41 @@ private:
     std::list<Descriptor> listeners_;
 };
 
+class TcpClientPort : public Port {
+public:
+    explicit TcpClientPort(const std::string& address) : endpoint_(openSocket(address, SOCK_STREAM, false)) {
+        connect();
+    }
+
+    void write(ByteView bytes) override {
+        constexpr std::chrono::seconds kPatience{1};
+        const int socket = endpoint_.socket.get();
+        // An autopilot talks too, and would stall if nobody listened.
+        for (int round = 0; round < 16 && !readWithin(endpoint_.socket, {}).value_or("").empty(); ++round) continue;
+        const ssize_t sent = ::send(socket, bytes.data(), bytes.size(), MSG_NOSIGNAL);
+        if (sent == std::ssize(bytes))
+            lastSign_ = std::chrono::steady_clock::now();
+        else if (sent > 0 || std::chrono::steady_clock::now() - lastSign_ > kPatience)
+            connect();
+    }
+
+private:
+    /// Whether it worked shows at the next writes.
+    void connect() {
+        constexpr int kBufferBytes = 4096;  // so that little can grow old in it
+        endpoint_.socket =
+            Descriptor(::socket(endpoint_.address.ss_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0));
+        const int on = 1;
+        ::setsockopt(endpoint_.socket.get(), IPPROTO_TCP, TCP_NODELAY, &on, sizeof on);
+        ::setsockopt(endpoint_.socket.get(), SOL_SOCKET, SO_SNDBUF, &kBufferBytes, sizeof kBufferBytes);
+        std::ignore = ::connect(endpoint_.socket.get(), endpoint_.generic(), endpoint_.length);
+        lastSign_ = std::chrono::steady_clock::now();
+    }
+
+    Endpoint endpoint_;
+    std::chrono::steady_clock::time_point lastSign_;
+};
+
 }  // namespace
 
 std::unique_ptr<Port> Port::open(const std::string& name, Direction direction) {
@@ -170,9 +206,11 @@ std::unique_ptr<Port> Port::open(const std::string& name, Direction direction) {
     if (name.starts_with("/dev/")) return std::make_unique<SerialPort>(name);
     if (name.starts_with("udp:")) return std::make_unique<UdpPort>(rest, direction);
     if (name.starts_with("tcp:") && direction == Direction::Out) return std::make_unique<TcpPort>(rest);
+    if (name.starts_with("tcp-client:") && direction == Direction::Out) return std::make_unique<TcpClientPort>(rest);
     throw UsageError("'" + name + "'", "is not a port",
-                     direction == Direction::In ? "write serial:DEVICE[:BAUD] or udp:HOST:PORT"
-                                                : "write serial:DEVICE[:BAUD], udp:HOST:PORT or tcp:HOST:PORT");
+                     direction == Direction::In
+                         ? "write serial:DEVICE[:BAUD] or udp:HOST:PORT"
+                         : "write serial:DEVICE[:BAUD], udp:HOST:PORT, tcp:HOST:PORT or tcp-client:HOST:PORT");
 }
 
 }  // namespace cairn

@@ -59,6 +59,19 @@ float single(double value) {
     return static_cast<float>(value);
 }
 
+/// Held within the field's range, and below the largest value, which means unknown.
+template <typename Whole>
+Whole hundredths(double value) {
+    const auto least = static_cast<double>(std::numeric_limits<Whole>::min());
+    return static_cast<Whole>(std::lround(std::clamp(100.0 * value, least, std::numeric_limits<Whole>::max() - 1.0)));
+}
+
+/// 0 means absent.
+std::uint16_t yawField(const GeoPose& pose) {
+    const auto centidegrees = hundredths<std::uint16_t>(pose.heading);
+    return !pose.hasFix() ? 0 : centidegrees == 0 ? 36'000 : centidegrees;
+}
+
 std::uint16_t crcX25(std::uint16_t crc, std::uint8_t byte) {
     crc ^= byte;
     for (int bit = 0; bit < 8; ++bit) crc = static_cast<std::uint16_t>((crc >> 1U) ^ ((crc & 1U) != 0 ? 0x8408U : 0U));
@@ -67,7 +80,7 @@ std::uint16_t crcX25(std::uint16_t crc, std::uint8_t byte) {
 
 }  // namespace
 
-std::string nmeaSentences(const GeoPose& pose) {
+std::string nmeaSentences(const GeoPose& pose, const NmeaStyle& style) {
     using namespace std::chrono;
     const sys_time<nanoseconds> moment{nanoseconds(pose.utc)};
     const year_month_day day(floor<days>(moment));
@@ -76,21 +89,24 @@ std::string nmeaSentences(const GeoPose& pose) {
                                           time.seconds().count(), time.subseconds().count() / 10);
     const std::string date = fmt::format("{:02}{:02}{:02}", static_cast<unsigned>(day.day()),
                                          static_cast<unsigned>(day.month()), static_cast<int>(day.year()) % 100);
-    if (!pose.hasFix())
+    const int quality = pose.status == Status::Tracking ? 1 : pose.hasFix() ? style.coastingQuality : 0;
+    if (quality == 0)
         return sentence("GPGGA," + clock + ",,,,,0,00,99.9,,M,,M,,") +
                sentence("GPRMC," + clock + ",V,,,,,,," + date + ",,,N") + sentence("GPGST," + clock + ",,,,,,,");
 
-    const bool tracking = pose.status == Status::Tracking;
     const std::string place = degreesAndMinutes(pose.place.latitude, 2, 'N', 'S') + "," +
                               degreesAndMinutes(pose.place.longitude, 3, 'E', 'W');
     const std::string separation = pose.geoidSeparation ? fmt::format("{:.1f}", *pose.geoidSeparation) : "";
     // HDOP is 1, because some readers multiply GST's sigmas by it.
-    return sentence(fmt::format("GPGGA,{},{},{},{:02},1.0,{:.2f},M,{},M,,", clock, place, tracking ? 1 : 6,
+    return sentence(fmt::format("GPGGA,{},{},{},{:02},1.0,{:.2f},M,{},M,,", clock, place, quality,
                                 satellitesFor(pose.status), pose.height, separation)) +
            sentence(fmt::format("GPRMC,{},A,{},{:.2f},{:.1f},{},,,{}", clock, place,
                                 kKnotsPerMetrePerSecond * pose.velocity.head<2>().norm(), courseOf(pose), date,
-                                tracking ? 'A' : 'E')) +
-           errorSentence(pose, clock);
+                                quality == 1 ? 'A' : 'E')) +
+           errorSentence(pose, clock) +
+           (style.heading
+                ? sentence(fmt::format("GPHDT,{:.2f},T", std::fmod(std::round(100.0 * pose.heading), 36'000.0) / 100.0))
+                : "");
 }
 
 Bytes MavlinkEncoder::heartbeat(Status status) {
@@ -111,8 +127,6 @@ Bytes MavlinkEncoder::gpsInput(const GeoPose& pose) {
     constexpr std::uint16_t kIgnoreAll = 0xFF;
     const Time gpsTime = std::max<Time>(pose.utc - kGpsEpoch, 0);
     const bool fix = pose.hasFix();
-    const long centidegrees = std::lround(100.0 * pose.heading);
-    const long yaw = !fix ? 0 : centidegrees == 0 ? 36'000 : centidegrees;  // 0 means absent
     const float dilution = fix ? 1.0F : 99.9F;
     return frame(
         232, 151,
@@ -121,37 +135,54 @@ Bytes MavlinkEncoder::gpsInput(const GeoPose& pose) {
                dilution, single(pose.velocity.y()), single(pose.velocity.x()), single(-pose.velocity.z()),
                single(kSpeedSigma + 0.05 * pose.velocity.norm()), single(pose.horizontalSigma()),
                single(pose.heightSigma), fix ? std::uint16_t{0} : kIgnoreAll,
-               static_cast<std::uint16_t>(gpsTime / kWeek), std::uint8_t{0}, static_cast<std::uint8_t>(fix ? 3 : 1),
-               static_cast<std::uint8_t>(satellitesFor(pose.status)), static_cast<std::uint16_t>(yaw)));
+               static_cast<std::uint16_t>(gpsTime / kWeek), gpsId_, static_cast<std::uint8_t>(fix ? 3 : 1),
+               static_cast<std::uint8_t>(satellitesFor(pose.status)), yawField(pose)));
 }
 
 Bytes MavlinkEncoder::globalPositionSensor(const GeoPose& pose, Time age) {
     constexpr std::uint8_t kEveryone = 0;
     constexpr std::uint8_t kSensorId = 1;
     constexpr std::uint8_t kTerrain = 4;
-    constexpr std::int32_t kUnknown = std::numeric_limits<std::int32_t>::max();
-    const bool fix = pose.hasFix();
-    const auto known = [fix](double value) { return fix ? single(value) : kNotANumber; };
+    constexpr std::uint8_t kHealthy = 0;
+    if (!pose.hasFix()) return {};
     return frame(296, 158,
                  packed(static_cast<std::uint64_t>(pose.utc / 1000),
                         static_cast<std::uint32_t>(std::clamp<Time>(age, 0, 60 * kSecond) / 1000),
-                        fix ? tenMillionths(pose.place.latitude) : kUnknown,
-                        fix ? tenMillionths(pose.place.longitude) : kUnknown,
-                        known(pose.height + pose.geoidSeparation.value_or(kNotANumber)), known(pose.height),
-                        known(pose.horizontalSigma()), known(pose.heightSigma), kEveryone, kEveryone, kSensorId,
-                        kTerrain, static_cast<std::uint8_t>(fix ? 0 : 1)));
+                        tenMillionths(pose.place.latitude), tenMillionths(pose.place.longitude),
+                        single(pose.height + pose.geoidSeparation.value_or(kNotANumber)), single(pose.height),
+                        single(pose.horizontalSigma()), single(pose.heightSigma), kEveryone, kEveryone, kSensorId,
+                        kTerrain, kHealthy));
+}
+
+/// PX4 reads the two dilutions of precision as accuracies in centimetres.
+Bytes MavlinkEncoder::hilGps(const GeoPose& pose) {
+    constexpr double kNoAccuracy = 600.0;
+    const bool fix = pose.hasFix();
+    return frame(
+        113, 124,
+        packed(static_cast<std::uint64_t>(pose.utc / 1000), tenMillionths(pose.place.latitude),
+               tenMillionths(pose.place.longitude), hundredths<std::int32_t>(10.0 * pose.height),
+               hundredths<std::uint16_t>(fix ? pose.horizontalSigma() : kNoAccuracy),
+               hundredths<std::uint16_t>(fix ? pose.heightSigma : kNoAccuracy),
+               hundredths<std::uint16_t>(pose.velocity.head<2>().norm()), hundredths<std::int16_t>(pose.velocity.y()),
+               hundredths<std::int16_t>(pose.velocity.x()), hundredths<std::int16_t>(-pose.velocity.z()),
+               hundredths<std::uint16_t>(courseOf(pose)), static_cast<std::uint8_t>(fix ? 3 : 1),
+               static_cast<std::uint8_t>(satellitesFor(pose.status)), gpsId_, yawField(pose)));
 }
 
 Bytes MavlinkEncoder::frame(std::uint32_t id, std::uint8_t crcExtra, Bytes payload) {
     constexpr std::uint8_t kMagic = 0xFD;
+    constexpr int kSigned = 1;
     constexpr std::uint8_t kGpsComponent = 220;
     while (payload.size() > 1 && payload.back() == 0) payload.pop_back();
-    Bytes bytes = packed(kMagic, static_cast<std::uint8_t>(payload.size()), std::uint16_t{0}, sequence_++, system_,
-                         kGpsComponent, static_cast<std::uint16_t>(id), static_cast<std::uint8_t>(id >> 16U));
+    Bytes bytes = packed(kMagic, static_cast<std::uint8_t>(payload.size()),
+                         static_cast<std::uint16_t>(signer_ ? kSigned : 0), sequence_++, system_, kGpsComponent,
+                         static_cast<std::uint16_t>(id), static_cast<std::uint8_t>(id >> 16U));
     for (const std::uint8_t byte : payload) bytes.push_back(byte);
     std::uint16_t crc = 0xFFFF;
     for (std::size_t i = 1; i < bytes.size(); ++i) crc = crcX25(crc, bytes[i]);
     for (const std::uint8_t byte : packed(crcX25(crc, crcExtra))) bytes.push_back(byte);
+    if (signer_) signer_->sign(bytes, systemTime());
     return bytes;
 }
 

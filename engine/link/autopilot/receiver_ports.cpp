@@ -14,14 +14,27 @@ constexpr std::size_t kLongestLine = 1024;
 ReceiverPorts::ReceiverPorts(const OnboardOptions& options) {
     if (options.mavlinkSystem < 1 || options.mavlinkSystem > 255)
         throw UsageError("--mavlink-system", "is out of range", "give the autopilot's system id, from 1 to 255");
+    if (options.gpsId != 0 && options.gpsId != 1)
+        throw UsageError("--gps-id", "is out of range", "give 0 for the first receiver, or 1 for the second");
+    const NmeaStyle nmea{options.nmeaCoastingQuality, options.nmeaHeading};
+    if (nmea.coastingQuality != 0 && nmea.coastingQuality != 1 && nmea.coastingQuality != 6)
+        throw UsageError("--nmea-coasting", "is out of range",
+                         "give 0 for no fix, 1 for a fix or 6 for dead reckoning");
     const auto open = [&](Dialect dialect, const std::vector<std::string>& names) {
-        for (const std::string& name : names)
+        for (const std::string& name : names) {
+            std::optional<MavlinkSigner> signer;
+            if (!options.mavlinkKey.empty())
+                signer.emplace(readMavlinkKey(options.mavlinkKey), static_cast<std::uint8_t>(outputs_.size()));
             outputs_.push_back({dialect, Port::open(name, Port::Direction::Out),
-                                MavlinkEncoder(static_cast<std::uint8_t>(options.mavlinkSystem))});
+                                MavlinkEncoder(static_cast<std::uint8_t>(options.mavlinkSystem),
+                                               static_cast<std::uint8_t>(options.gpsId), signer),
+                                nmea});
+        }
     };
     open(Dialect::Nmea, options.nmeaOut);
     open(Dialect::ArduPilot, options.ardupilot);
     open(Dialect::Px4, options.px4);
+    open(Dialect::Px4Gps, options.px4Gps);
     if (!options.nmeaIn.empty()) input_ = Port::open(options.nmeaIn, Port::Direction::In);
 }
 
@@ -40,11 +53,12 @@ void ReceiverPorts::stop() {
 }
 
 void ReceiverPorts::Output::send(const Sample& sample, bool heartbeat) {
-    if (dialect == Dialect::Nmea) return port->write(bytesOf(nmeaSentences(sample.pose)));
-    Bytes bytes =
-        dialect == Dialect::Px4 ? mavlink.globalPositionSensor(sample.pose, sample.age) : mavlink.gpsInput(sample.pose);
+    if (dialect == Dialect::Nmea) return port->write(bytesOf(nmeaSentences(sample.pose, nmea)));
+    Bytes bytes = dialect == Dialect::Px4      ? mavlink.globalPositionSensor(sample.pose, sample.age)
+                  : dialect == Dialect::Px4Gps ? mavlink.hilGps(sample.pose)
+                                               : mavlink.gpsInput(sample.pose);
     if (heartbeat) std::ranges::copy(mavlink.heartbeat(sample.pose.status), std::back_inserter(bytes));
-    port->write(bytes);
+    if (!bytes.empty()) port->write(bytes);
 }
 
 void ReceiverPorts::sendUntil(const std::stop_token& stop, const std::function<Sample()>& sample) {

@@ -25,11 +25,12 @@ public:
     void stop();
 
 private:
-    enum class Dialect { Nmea, ArduPilot, Px4 };
+    enum class Dialect { Nmea, ArduPilot, Px4, Px4Gps };
     struct Output {
         Dialect dialect;
         std::unique_ptr<Port> port;
         MavlinkEncoder mavlink;
+        NmeaStyle nmea;
 
         void send(const Sample& sample, bool heartbeat);
     };

@@ -54,7 +54,8 @@ const std::vector<Service>& monitorServices() {
         {protocol::kHistoryService, "json",
          R"({"type":"object","properties":{"after":{"type":"integer"},"until":{"type":"integer"},)"
          R"("spacing":{"type":"integer"}}})"},
-        {protocol::kUploadService, "cdr", protocol::SiteChunk::kDefinition}};
+        {protocol::kUploadService, "cdr", protocol::SiteChunk::kDefinition},
+        {protocol::kPreviousSiteService, "json", R"({"type":"object","properties":{}})"}};
     return kServices;
 }
 
@@ -64,6 +65,7 @@ const LinkChannel& channelOf(std::string_view topic) {
 
 std::string serverInfoFrame(const VehicleInfo& vehicle) {
     const Json metadata{{"cairn_protocol", std::to_string(protocol::kVersion)},
+                        {"ROS_DISTRO", "humble"},  // viewers publish a click only to what they take for ROS 2
                         {"version", vehicle.version},
                         {"vehicle", vehicle.name},
                         {"site", vehicle.siteName},
@@ -73,7 +75,7 @@ std::string serverInfoFrame(const VehicleInfo& vehicle) {
     const Json frame{{"op", "serverInfo"},
                      {"name", "Cairn on " + vehicle.name},
                      {"capabilities", Json::array({"clientPublish", "services"})},
-                     {"supportedEncodings", Json::array({"json", "cdr"})},
+                     {"supportedEncodings", Json::array({"cdr", "json"})},
                      {"sessionId", vehicle.session},
                      {"metadata", metadata}};
     return frame.dump(-1, ' ', false, Json::error_handler_t::replace);

@@ -1,11 +1,13 @@
 #include "engine/link/monitor/credentials.hpp"
 
+#include <arpa/inet.h>
 #include <fmt/format.h>
 #include <openssl/crypto.h>
 #include <openssl/ec.h>
 #include <openssl/pem.h>
 #include <openssl/rand.h>
 #include <openssl/x509v3.h>
+#include <unistd.h>
 
 #include <array>
 #include <functional>
@@ -29,7 +31,30 @@ void require(bool succeeded) {
     if (!succeeded) throw Error("OpenSSL", "cannot make a certificate", "check its configuration");
 }
 
-Owned<X509> selfSigned(EVP_PKEY* key) {
+/// Its entry among a certificate's alternative names; nothing if it is neither a name nor an address.
+std::optional<std::string> alternativeName(const std::string& host) {
+    in6_addr address{};
+    if (::inet_pton(AF_INET, host.c_str(), &address) == 1 || ::inet_pton(AF_INET6, host.c_str(), &address) == 1)
+        return "IP:" + host;
+    const bool plain =
+        lowerCase(host).find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789.-_") == std::string::npos;
+    return plain && !host.empty() && host.size() < 254 ? std::optional("DNS:" + host) : std::nullopt;
+}
+
+std::string alternativeNames(const std::vector<std::string>& hosts) {
+    std::string names = "DNS:localhost,IP:127.0.0.1,IP:::1";
+    if (std::array<char, 256> own{}; ::gethostname(own.data(), own.size() - 1) == 0)
+        if (const std::optional<std::string> name = alternativeName(own.data()); name && name->starts_with("DNS"))
+            names += fmt::format(",{0},{0}.local", *name);
+    for (const std::string& host : hosts) {
+        const std::optional<std::string> name = alternativeName(host);
+        if (!name) throw UsageError("--host " + printable(host), "is no name or address", "give it without a port");
+        names += "," + *name;
+    }
+    return names;
+}
+
+Owned<X509> selfSigned(EVP_PKEY* key, const std::string& names) {
     Owned<X509> certificate(X509_new(), X509_free);
     std::uint64_t serial = 0;
     require(certificate && RAND_bytes(reinterpret_cast<unsigned char*>(&serial), sizeof serial) == 1);
@@ -43,6 +68,9 @@ Owned<X509> selfSigned(EVP_PKEY* key) {
                                -1, 0);
     X509_set_issuer_name(certificate.get(), name);
     X509_set_pubkey(certificate.get(), key);
+    const Owned<X509_EXTENSION> extension(X509V3_EXT_conf_nid(nullptr, nullptr, NID_subject_alt_name, names.c_str()),
+                                          X509_EXTENSION_free);
+    require(extension && X509_add_ext(certificate.get(), extension.get(), -1) == 1);
     require(X509_sign(certificate.get(), key, EVP_sha256()) > 0);
     return certificate;
 }
@@ -57,13 +85,13 @@ std::string pemOf(const std::function<int(BIO*)>& write) {
 
 }  // namespace
 
-Credentials makeCredentials(const fs::path& folder) {
+Credentials makeCredentials(const fs::path& folder, const std::vector<std::string>& hosts) {
     if (fs::exists(folder) && !(fs::is_directory(folder) && fs::is_empty(folder)))
         throw Error(folder.string(), "exists", "choose another name, or remove it to lock the present operators out");
     const Owned<EVP_PKEY> key(EVP_EC_gen("P-256"), EVP_PKEY_free);
     std::array<unsigned char, 16> secret{};
     require(key && RAND_bytes(secret.data(), static_cast<int>(secret.size())) == 1);
-    const Owned<X509> certificate = selfSigned(key.get());
+    const Owned<X509> certificate = selfSigned(key.get(), alternativeNames(hosts));
 
     StagedPath staged = StagedPath::folder(folder, "token");
     fs::permissions(staged.path(), fs::perms::owner_all);

@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <string>
 #include <string_view>
+#include <vector>
 
 struct x509_st;
 
@@ -17,7 +18,8 @@ struct Credentials {
 };
 
 /// Writes a self-signed certificate, its key and a random token into a new folder that only its owner can read.
-Credentials makeCredentials(const std::filesystem::path& folder);
+/// The certificate names `hosts`, this computer and loopback.
+Credentials makeCredentials(const std::filesystem::path& folder, const std::vector<std::string>& hosts = {});
 Credentials readCredentials(const std::filesystem::path& folder);
 
 /// SHA-256, in pairs of upper-case hexadecimal digits joined by colons.

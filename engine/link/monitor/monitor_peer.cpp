@@ -9,6 +9,8 @@ namespace {
 
 using Json = nlohmann::json;
 
+constexpr const char* kTooManyCommands = "Too many commands; wait a moment.";
+
 std::string dump(const Json& json) {
     return json.dump(-1, ' ', false, Json::error_handler_t::replace);
 }
@@ -95,6 +97,8 @@ void MonitorPeer::call(const protocol::ServiceCall& call) {
             respond(call.service, call.call, hub_.history.answer(parseJson(textOf(call.payload))));
         else if (name == protocol::kUploadService)
             upload(protocol::SiteChunk::decode(call.payload), reply);
+        else if (name == protocol::kPreviousSiteService)
+            commands_.take() ? hub_.handlers.onPreviousSite(reply) : reply(false, kTooManyCommands);
         else
             command(parseCommand({std::string(name), std::string(textOf(call.payload))}), reply);
     } catch (const std::exception& refusal) {
@@ -104,7 +108,7 @@ void MonitorPeer::call(const protocol::ServiceCall& call) {
 }
 
 void MonitorPeer::command(const OperatorCommand& command, const Reply& reply) {
-    if (!commands_.take()) return reply(false, "Too many commands; wait a moment.");
+    if (!commands_.take()) return reply(false, kTooManyCommands);
     hub_.handlers.onCommand(command, reply);
 }
 
@@ -112,7 +116,8 @@ void MonitorPeer::upload(const protocol::SiteChunk& chunk, const Reply& reply) {
     if (chunk.offset == 0) {
         upload_.reset();
         if (chunk.size == 0) return reply(true, "The upload was abandoned.");
-        if (!hub_.upload.expired()) return reply(false, "Another upload is under way.");
+        if (const auto other = hub_.upload.lock(); other && !other->giveWayIfStalled(Clock::now()))
+            return reply(false, "Another upload is under way.");
         hub_.upload = upload_ = std::make_shared<SiteUpload>(hub_.uploadFolder, chunk.size);
     }
     if (!upload_) return reply(false, "No upload is under way; begin at offset 0.");

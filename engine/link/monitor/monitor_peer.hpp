@@ -18,6 +18,7 @@ using Reply = std::function<void(bool accepted, const std::string& text)>;
 struct MonitorHandlers {
     std::function<void(const OperatorCommand&, Reply)> onCommand;
     std::function<void(std::shared_ptr<const SiteUpload>, Reply)> onSite;
+    std::function<void(Reply)> onPreviousSite = [](const Reply& reply) { reply(false, "There is no previous site."); };
 };
 
 /// What all of a vehicle's clients share.

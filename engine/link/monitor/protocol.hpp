@@ -20,6 +20,7 @@ inline constexpr std::string_view kHeartbeatTopic = "/cairn/heartbeat";
 inline constexpr std::string_view kServicePrefix = "/cairn/";
 inline constexpr std::string_view kHistoryService = "history";
 inline constexpr std::string_view kUploadService = "upload_site";
+inline constexpr std::string_view kPreviousSiteService = "previous_site";
 
 // The first byte of a binary frame.
 inline constexpr std::uint8_t kMessageData = 1;

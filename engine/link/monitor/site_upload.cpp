@@ -34,7 +34,17 @@ SiteUpload::~SiteUpload() {
     fs::remove(path_, ignored);
 }
 
+bool SiteUpload::giveWayIfStalled(std::chrono::steady_clock::time_point now) {
+    if (complete() || now - lastProgress_ < std::chrono::seconds(10)) return false;
+    out_.close();
+    std::error_code ignored;
+    fs::remove(path_, ignored);
+    return gaveWay_ = true;
+}
+
 void SiteUpload::add(const protocol::SiteChunk& chunk) {
+    if (gaveWay_) throw Error(kSubject, "stalled, and another has taken its place", "send it again from the start");
+    if (!chunk.data.empty()) lastProgress_ = std::chrono::steady_clock::now();
     if (chunk.size != size_ || chunk.offset != received_ || chunk.data.size() > size_ - received_)
         throw Error(kSubject, "has a chunk out of sequence", "send it again from the start");
     out_ << textOf(chunk.data);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <chrono>
 #include <filesystem>
 #include <fstream>
 
@@ -20,6 +21,8 @@ public:
 
     /// Throws an Error for a chunk out of sequence.
     void add(const protocol::SiteChunk& chunk);
+    /// Ends it, and frees its space, if its sender has been silent for ten seconds.
+    bool giveWayIfStalled(std::chrono::steady_clock::time_point now);
     bool complete() const { return received_ == size_; }
     const std::filesystem::path& path() const { return path_; }
 
@@ -28,6 +31,8 @@ private:
     std::ofstream out_;
     std::uint64_t size_;
     std::uint64_t received_ = 0;
+    std::chrono::steady_clock::time_point lastProgress_ = std::chrono::steady_clock::now();
+    bool gaveWay_ = false;
 };
 
 }  // namespace cairn

@@ -14,6 +14,9 @@ namespace fs = std::filesystem;
 
 constexpr double kLongestBlindDrive = 30.0;  // seconds: a vehicle with no pose does not drive on for long
 
+/// The mark is the file's time, which a full disk still takes.
+const fs::file_time_type kOutrun = std::chrono::file_clock::from_sys(std::chrono::system_clock::time_point());
+
 struct TrackRow {
     Pose2 pose;
     Mat2 covariance;
@@ -51,19 +54,6 @@ std::optional<TrackRow> lastRow(const fs::path& track) {
     return last;
 }
 
-std::optional<Pose2> onSite(const Pose2& pose, const std::string& wkt, const Site& site) {
-    Pose2 moved = pose;
-    if (wkt != site.crs().wkt()) {
-        const Crs former = Crs::fromUserInput(wkt);
-        const std::optional<LatLon> place = former.toLatLon(pose.position());
-        const std::optional<Vec2> at = place ? site.crs().fromLatLon(*place) : std::nullopt;
-        if (!at) return std::nullopt;
-        moved = {at->x(), at->y(),
-                 wrapAngle(pose.yaw - former.gridYawOfTrueEast(pose.position()) + site.crs().gridYawOfTrueEast(*at))};
-    }
-    return site.bounds().contains(moved.position()) ? std::optional(moved) : std::nullopt;
-}
-
 PoseClaim claimAfterPause(const Pose2& pose, const TrackRow& row, const fs::path& track) {
     const std::chrono::duration<double> pause = fs::file_time_type::clock::now() - fs::last_write_time(track);
     // A clock that restarted with the computer says nothing of the pause.
@@ -77,14 +67,35 @@ PoseClaim claimAfterPause(const Pose2& pose, const TrackRow& row, const fs::path
 
 }  // namespace
 
+std::optional<Pose2> poseOnSite(const Pose2& pose, const std::string& wkt, const Site& site) {
+    Pose2 moved = pose;
+    if (wkt != site.crs().wkt()) {
+        const Crs former = Crs::fromUserInput(wkt);
+        const std::optional<LatLon> place = former.toLatLon(pose.position());
+        const std::optional<Vec2> at = place ? site.crs().fromLatLon(*place) : std::nullopt;
+        if (!at) return std::nullopt;
+        moved = {at->x(), at->y(),
+                 wrapAngle(pose.yaw - former.gridYawOfTrueEast(pose.position()) + site.crs().gridYawOfTrueEast(*at))};
+    }
+    return site.bounds().contains(moved.position()) ? std::optional(moved) : std::nullopt;
+}
+
 std::optional<LastPose> lastPoseOf(const fs::path& run, const Site& site) {
     const std::optional<TrackRow> row = isRun(run) ? lastRow(run / "track.csv") : std::nullopt;
     if (!row) return std::nullopt;
     const RunSummary summary = readRunSummary(run);
     LastPose last{std::nullopt, !summary.complete};
-    if (const std::optional<Pose2> pose = onSite(row->pose, summary.crsWkt, site); pose && !row->lost)
+    if (fs::last_write_time(run / "track.csv") == kOutrun) return LastPose{std::nullopt, true};
+    if (const std::optional<Pose2> pose = poseOnSite(row->pose, summary.crsWkt, site); pose && !row->lost)
         last.claim = claimAfterPause(*pose, *row, run / "track.csv");
     return last;
+}
+
+bool markOutrun(const fs::path& run) {
+    if (!isRun(run) || !lastRow(run / "track.csv")) return false;
+    std::error_code ignored;
+    fs::last_write_time(run / "track.csv", kOutrun, ignored);
+    return true;
 }
 
 }  // namespace cairn

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include <csignal>
+#include <deque>
 #include <future>
 
 #include "engine/base/files.hpp"
@@ -20,6 +21,7 @@
 #include "engine/link/ros/play.hpp"
 #include "engine/link/ros/ros_bridge.hpp"
 #include "engine/run/commands.hpp"
+#include "engine/site/pack.hpp"
 
 namespace cairn {
 namespace {
@@ -29,6 +31,13 @@ using namespace std::chrono_literals;
 constexpr double kSilenceAlarm = 2.0;
 constexpr double kLongestStall = 30.0;  // beyond this the watchdog is left to restart the process
 constexpr Time kNmeaTolerance = kSecond;
+constexpr double kTimeToInsist = 3600.0;  // a large site takes long to send again
+
+/// Whether the vehicle knows where it is, and that is not on `other`.
+bool liesOff(const Session& session, const Site& other) {
+    return session.pose().isPlaced() &&
+           !poseOnSite(planar(session.pose().latest().T_map_body()), session.site().crs().wkt(), other);
+}
 
 std::uint64_t bytesFromMiB(double mebibytes) {
     return static_cast<std::uint64_t>(mebibytes * 1024.0 * 1024.0);
@@ -61,7 +70,8 @@ public:
           progress_(progress),
           configured_(Site::open(options.site)),
           vehicle_(readVehicle(options.vehicle)),
-          frames_{options.mapFrame, options.odomFrame, options.baseFrame},
+          frames_{options.mapFrame, options.odomFrame, options.baseFrame,
+                  (configured_.bounds().centre() / 100.0).array().round() * 100.0},
           ports_(options),
           watch_(vehicle_),
           mounts_(vehicle_),
@@ -70,6 +80,9 @@ public:
                   {[this](const OperatorCommand& command, Reply reply) { obey(command, std::move(reply)); },
                    [this](std::shared_ptr<const SiteUpload> file, Reply reply) {
                        check(std::move(file), std::move(reply));
+                   },
+                   [this](Reply reply) {
+                       await({nullptr, {}, std::move(reply)});
                    }},
                   progress) {
         requireValid(options, vehicle_);
@@ -84,7 +97,7 @@ public:
         start();
         for (int tick = 0; !progress_.stop.stop_requested() && (!logEnded_ || options_.stay); ++tick) {
             if (awaitingMounts_ && mounts_.ready()) adoptMounts();
-            if (std::optional<Upload> upload = takeUpload()) adoptSite(std::move(*upload));
+            if (std::optional<Upload> upload = takeUpload()) consider(std::move(*upload));
             lookAfter(*current(), tick % 10 == 0);
             std::this_thread::sleep_for(100ms);
         }
@@ -100,7 +113,7 @@ public:
 
 private:
     struct Upload {
-        std::shared_ptr<const SiteUpload> file;
+        std::shared_ptr<const SiteUpload> file;  // null: the previous site is asked for
         std::future<Site> site;
         Reply reply;
     };
@@ -113,19 +126,43 @@ private:
     /// Checking a large site takes a while, so it has a thread of its own.
     void check(std::shared_ptr<const SiteUpload> file, Reply reply) {
         std::future<Site> site = std::async(std::launch::async, [this, &file = *file] { return folder_->keep(file); });
+        await({std::move(file), std::move(site), std::move(reply)});
+    }
+
+    void await(Upload upload) {
         const std::scoped_lock lock(mutex_);
-        upload_ = Upload{std::move(file), std::move(site), std::move(reply)};
+        if (!upload.file && !uploads_.empty()) return upload.reply(false, "The site is being changed already.");
+        uploads_.push_back(std::move(upload));
     }
 
     std::optional<Upload> takeUpload() {
         const std::scoped_lock lock(mutex_);
-        if (!upload_ || upload_->site.wait_for(0s) != std::future_status::ready) return std::nullopt;
-        return std::exchange(upload_, std::nullopt);
+        if (uploads_.empty() || (uploads_[0].file && uploads_[0].site.wait_for(0s) != std::future_status::ready))
+            return std::nullopt;
+        Upload next = std::move(uploads_.front());
+        uploads_.pop_front();
+        return next;
+    }
+
+    /// Damage must show now, and not when the vehicle reaches the place.
+    Site soundSite() {
+        try {
+            const Site uploaded = folder_->siteInsteadOf(configured_);
+            if (uploaded.path() != configured_.path()) {
+                verifySite(uploaded);
+                progress_.note("Using the uploaded site " + uploaded.path().string() + ".");
+                previous_ = configured_;
+                return uploaded;
+            }
+        } catch (const Error& damage) {
+            progress_.note(std::string("The uploaded site is passed over: ") + damage.what());
+        }
+        verifySite(configured_);
+        return configured_;
     }
 
     void start() {
-        const Site site = folder_->siteInsteadOf(configured_);
-        if (site.path() != configured_.path()) progress_.note("Using the uploaded site " + site.path().string() + ".");
+        const Site site = soundSite();
         vehicleYaml_ = readText(options_.vehicle);
         if (lacksMounts(vehicle_) && !options_.log.empty())
             vehicleYaml_ = formatVehicle(withMountsFromLog(vehicle_, options_.log, progress_));
@@ -136,6 +173,7 @@ private:
         // the command line lies far behind.
         const std::optional<LastPose> last = options_.fresh ? std::nullopt : folder_->lastPose(site);
         const bool crashed = last && last->cutShort;
+        if (crashed && !last->claim) progress_.note("The previous run was cut short, and left no pose to resume from.");
         const bool startFits = options_.geoStart || options_.settings.global ||
                                (options_.settings.start && site.crs().sameAs(configured_.crs()));
         if (startFits && !(crashed && options_.log.empty()))
@@ -211,30 +249,43 @@ private:
         waiting->finish();
     }
 
-    void adoptSite(Upload upload) {
-        const auto refuse = [&](const std::exception& fault) {
-            upload.reply(false, std::string("The vehicle keeps its site. ") + fault.what());
-        };
-        std::optional<Site> site;
+    static void refuse(const Reply& reply, const std::string& why) {
+        reply(false, "The vehicle keeps its site. " + why);
+    }
+
+    void consider(Upload upload) {
+        if (!upload.file && !previous_) return refuse(upload.reply, "It has had no other.");
+        std::optional<Site> site = previous_;
         try {
-            site = upload.site.get();
+            if (upload.file) site = upload.site.get();
         } catch (const std::exception& fault) {
-            return refuse(fault);
+            return refuse(upload.reply, fault.what());
         }
+        const bool insists =
+            std::exchange(questioned_, {}) == site->checksum() && secondsSince(questionedAt_) < kTimeToInsist;
+        if (insists || !liesOff(*current(), *site)) return adoptSite(*site, upload.reply);
+        questioned_ = site->checksum();
+        questionedAt_ = Clock::now();
+        refuse(upload.reply,
+               "Its present place is not on the other, so it would be lost. To insist, do the same again.");
+    }
+
+    void adoptSite(const Site& site, const Reply& reply) {
         const std::shared_ptr<Session> former = current();
         former->raise(Severity::Info, EventKind::Command, "An operator sent a site; a new run begins on it");
         former->finish();
         try {
-            resume(*site, folder_->lastPose(*site));
+            resume(site, folder_->lastPose(site));
         } catch (const Error& fault) {
             resume(former->site(), folder_->lastPose(former->site()));
-            return refuse(fault);
+            return refuse(reply, fault.what());
         }
+        previous_ = former->site();
         try {
-            folder_->prefer(*site, configured_);
-            upload.reply(true, "The vehicle has begun a new run on this site.");
+            folder_->prefer(site, configured_);
+            reply(true, "The vehicle has begun a new run on this site.");
         } catch (const Error& fault) {
-            upload.reply(true, std::string("The vehicle uses this site until it restarts. ") + fault.what());
+            reply(true, std::string("The vehicle uses this site until it restarts. ") + fault.what());
         }
     }
 
@@ -247,6 +298,10 @@ private:
 
         if (awaitingMounts_ || session.secondsStuck() < kLongestStall) notifyServiceManager("WATCHDOG=1");
         if (ros_) session.setProblems(ros_->node().problems());
+        if (ros_ && ros_->yieldsOdom() && !options_.mapToOdomOnly && !std::exchange(toldOfOdom_, true))
+            session.raise(Severity::Info, EventKind::Sensor,
+                          fmt::format("Another node publishes {0} to the body, so Cairn publishes only {1} to {0}",
+                                      frames_.odom, frames_.map));
         const bool silent = watch_.silence() > kSilenceAlarm / std::min(options_.rate > 0.0 ? options_.rate : 1.0, 1.0);
         if (silent != std::exchange(silent_, silent) && !logEnded_)
             session.raise(
@@ -346,11 +401,15 @@ private:
     mutable std::mutex mutex_;
     std::mutex inputMutex_;
     std::shared_ptr<Session> session_;
-    std::optional<Upload> upload_;
+    std::deque<Upload> uploads_;
+    std::optional<Site> previous_;
+    std::string questioned_;  // the checksum of the site that was last refused for lying elsewhere
+    Clock::time_point questionedAt_;
     std::atomic<bool> awaitingMounts_ = false;
     std::atomic<bool> logEnded_ = false;
     std::exception_ptr logFailure_;
     bool silent_ = false;
+    bool toldOfOdom_ = false;
     std::jthread player_;
 };
 

@@ -20,14 +20,22 @@ struct OnboardOptions : RunOptions {
     std::string odomFrame = "odom";
     std::string baseFrame = "base_link";
     bool publishTf = true;
-    std::optional<int> domain;  // unset: ROS_DOMAIN_ID, or 0
-    std::string truthTopic;     // an Odometry or PoseStamped in the site's CRS, as the reference
-    /// Each is "serial:DEVICE[:BAUD]", "udp:HOST:PORT" or, for outputs, "tcp:HOST:PORT" to listen on.
+    bool mapToOdomOnly = false;  // even before another node is heard to own odom
+    std::string rosNamespace;    // of Cairn's own topics, /tf and /initialpose
+    std::optional<int> domain;   // unset: ROS_DOMAIN_ID, or 0
+    std::string truthTopic;      // an Odometry or PoseStamped in the site's CRS, as the reference
+    /// Each is "serial:DEVICE[:BAUD]", "udp:HOST:PORT" or, for outputs, "tcp:HOST:PORT" to listen on or
+    /// "tcp-client:HOST:PORT" to connect to.
     std::string nmeaIn;
     std::vector<std::string> nmeaOut;
     std::vector<std::string> ardupilot;
     std::vector<std::string> px4;
+    std::vector<std::string> px4Gps;
     int mavlinkSystem = 1;
+    int gpsId = 0;
+    std::filesystem::path mavlinkKey;  // empty: frames are not signed
+    int nmeaCoastingQuality = 6;
+    bool nmeaHeading = false;
     std::optional<double> geoidSeparation;  // the ellipsoidal height of the site's zero; unset: learned from GNSS
 
     std::string listen = "127.0.0.1:8765";  // port 0 takes a free one

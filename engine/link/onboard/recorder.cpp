@@ -29,7 +29,7 @@ void Recorder::start() {
 RunSummary Recorder::finish() {
     thread_ = {};
     if (sensors_) attempt([this] { sensors_->close(); });
-    if (results_) attempt([this] { options_.summary = results_->finish(); });
+    if (results_) writeTrackOrForgetIt([this] { options_.summary = results_->finish(); });
     sensors_.reset();
     results_.reset();
     return options_.summary;
@@ -110,10 +110,13 @@ void Recorder::writeUntil(const std::stop_token& stop) {
         lock.unlock();
 
         std::size_t bytes = 0;
+        bool whole = true;
         for (const Job& job : jobs) {
-            attempt(job.write);
+            whole = attempt(job.write) && whole;
             bytes += job.bytes;
         }
+        // A write that fails gives the track a new time, and so takes its mark off.
+        if (!whole && outrun_) attempt([this] { forgetLastPose(options_.folder); });
         if (overflowed) fail("the disk is too slow");
         if (Clock::now() - flushed >= 900ms) {
             flushed = Clock::now();
@@ -128,7 +131,7 @@ void Recorder::writeUntil(const std::stop_token& stop) {
 void Recorder::everySecond() {
     attempt([this] { keepRoom(); });
     open();
-    if (results_) attempt([this] { results_->flush(); });
+    writeTrackOrForgetIt([this] { results_->flush(); });
     if (sensors_) attempt([this] { sensors_->flush(); });
     if (lastFailure_ && secondsSince(*lastFailure_) > kRecoveryTime) {
         lastFailure_.reset();
@@ -142,11 +145,18 @@ void Recorder::keepRoom() {
     if (!roomForSensors_) fail("the disk is nearly full, so raw sensors are left out");
 }
 
-void Recorder::attempt(const std::function<void()>& action) {
+void Recorder::writeTrackOrForgetIt(const std::function<void()>& write) {
+    outrun_ = !results_ || !attempt(write);
+    if (outrun_) attempt([this] { forgetLastPose(options_.folder); });
+}
+
+bool Recorder::attempt(const std::function<void()>& action) {
     try {
         action();
+        return true;
     } catch (const std::exception& fault) {
         fail(fault.what());
+        return false;
     }
 }
 

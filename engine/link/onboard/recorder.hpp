@@ -52,7 +52,8 @@ private:
     void everySecond();
     void openFiles();
     void keepRoom();
-    void attempt(const std::function<void()>& action);
+    void writeTrackOrForgetIt(const std::function<void()>& write);
+    bool attempt(const std::function<void()>& action);
     void fail(const std::string& cause);
 
     Options options_;
@@ -66,6 +67,7 @@ private:
     std::optional<RunWriter> results_;
     std::optional<SegmentWriter> sensors_;
     bool roomForSensors_ = true;
+    bool outrun_ = false;
     std::optional<Clock::time_point> lastFailure_;
     std::string failure_;
     std::jthread thread_;

@@ -119,6 +119,12 @@ Site OnboardFolder::siteInsteadOf(const Site& configured) const {
     return fs::is_regular_file(uploaded) ? Site::open(uploaded) : configured;
 }
 
+void forgetLastPose(const fs::path& folder) {
+    if (markOutrun(folder)) return;
+    for (const fs::path& run : earlierRuns(folder))
+        if (markOutrun(run)) return;
+}
+
 void removeOldestSensors(const fs::path& folder, std::uint64_t keepBytes) {
     std::vector<fs::path> runs = earlierRuns(folder);
     runs.insert(runs.begin(), folder);

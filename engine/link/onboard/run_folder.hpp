@@ -39,6 +39,9 @@ private:
     std::optional<FolderLock> lock_;
 };
 
+/// The vehicle drives on while its track cannot be written, so no restart may resume from what the folder holds.
+void forgetLastPose(const std::filesystem::path& folder);
+
 /// Keeps the newest sensor recordings of an onboard folder, its earlier runs' included, up to a total size.
 void removeOldestSensors(const std::filesystem::path& folder, std::uint64_t keepBytes);
 

@@ -5,6 +5,7 @@
 #include <unistd.h>
 
 #include "engine/io/text.hpp"
+#include "engine/io/utf8.hpp"
 #include "engine/link/geo_pose.hpp"
 #include "engine/motion/wheels/learned_odometry.hpp"
 
@@ -168,9 +169,13 @@ void Session::onFix(const Fix& fix) {
     observer_.onFix(fix);
 }
 
+/// An event may quote what a client or a publisher sent.
 void Session::onEvent(const Event& event) {
-    recorder_.onEvent(event);
-    observer_.onEvent(event);
+    constexpr std::size_t kLongestText = 400;
+    const Event fit{event.time, event.severity, event.kind,
+                    plainText(event.text.substr(0, kLongestText)) + (event.text.size() > kLongestText ? "..." : "")};
+    recorder_.onEvent(fit);
+    observer_.onEvent(fit);
 }
 
 void Session::onHealth(const Health& health) {

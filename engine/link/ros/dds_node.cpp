@@ -4,6 +4,7 @@
 #include <fmt/format.h>
 
 #include <list>
+#include <sstream>
 #include <thread>
 #include <utility>
 
@@ -34,16 +35,40 @@ dds_domainid_t chooseDomain(std::optional<int> given) {
     return static_cast<dds_domainid_t>(number);
 }
 
+std::string peersIn(const std::string& list) {
+    std::string peers;
+    std::istringstream hosts(list);
+    for (std::string host; std::getline(hosts, host, ';');) {
+        if (host.find_first_of("<>\"&,$") != std::string::npos)
+            throw UsageError("ROS_STATIC_PEERS", "is not a list of hosts", "join names or addresses with semicolons");
+        if (!trimmed(host).empty()) peers += fmt::format(R"(<Peer address="{}"/>)", trimmed(host));
+    }
+    return peers;
+}
+
+/// Nodes on these cannot be joined, and that looks just like a driver that is not running.
+std::string otherMiddleware() {
+    if (environment("RMW_IMPLEMENTATION").find("zenoh") != std::string::npos) return "; rmw_zenoh cannot be joined";
+    return environment("ROS_DISCOVERY_SERVER").empty() ? "" : "; a Fast DDS discovery server cannot be joined";
+}
+
 /// Later parts override earlier ones, so the user's own configuration comes last.
 std::string configuration() {
     std::string text =
         R"(<Internal><SocketReceiveBufferSize max="32MiB"/><MaxSampleSize>64MiB</MaxSampleSize></Internal>)";
     const std::string range = environment("ROS_AUTOMATIC_DISCOVERY_RANGE");
-    if (environment("ROS_LOCALHOST_ONLY") == "1" || range == "LOCALHOST" || range == "OFF")
-        text += R"(<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces>)"
-                R"(<AllowMulticast>false</AllowMulticast><MaxMessageSize>65500B</MaxMessageSize></General>)"
-                R"(<Discovery><ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>32)"
-                R"(</MaxAutoParticipantIndex><Peers><Peer address="127.0.0.1"/></Peers></Discovery>)";
+    const bool humbleLoopback = environment("ROS_LOCALHOST_ONLY") == "1";
+    const bool loopback = humbleLoopback || range == "LOCALHOST" || range == "OFF";
+    // Humble's nodes use multicast on loopback where it has that, and then listen on no fixed port.
+    if (loopback)
+        text += fmt::format(R"(<General><Interfaces><NetworkInterface address="127.0.0.1"/></Interfaces>)"
+                            R"(<AllowMulticast>{}</AllowMulticast><MaxMessageSize>65500B</MaxMessageSize></General>)",
+                            humbleLoopback ? "default" : "false");
+    if (const std::string peers = peersIn(loopback ? "127.0.0.1" : environment("ROS_STATIC_PEERS")); !peers.empty())
+        text +=
+            "<Discovery><ParticipantIndex>auto</ParticipantIndex><MaxAutoParticipantIndex>32"
+            "</MaxAutoParticipantIndex><Peers>" +
+            peers + "</Peers></Discovery>";
     const std::string own = environment("CYCLONEDDS_URI");
     return "<CycloneDDS><Domain>" + text + "</Domain></CycloneDDS>" + (own.empty() ? "" : "," + own);
 }
@@ -127,7 +152,7 @@ std::string problemOf(const Reader& reader, dds_domainid_t domain) {
         return "QoS mismatch: the publisher's " + policyName(incompatible.last_policy_id) + " policy is incompatible";
     if (!reader.wrongType.empty())
         return fmt::format("its type is {}, not {}", printable(reader.wrongType), reader.wanted.types.front());
-    return reader.wanted.required ? fmt::format("no publisher in DDS domain {}", domain) : "";
+    return reader.wanted.required ? fmt::format("no publisher in DDS domain {}{}", domain, otherMiddleware()) : "";
 }
 
 }  // namespace

@@ -10,7 +10,7 @@
 namespace cairn {
 
 /// A ROS 2 node, on Cyclone DDS alone. Topics and types have their ROS names. It heeds ROS_DOMAIN_ID,
-/// ROS_LOCALHOST_ONLY, ROS_AUTOMATIC_DISCOVERY_RANGE and CYCLONEDDS_URI.
+/// ROS_LOCALHOST_ONLY, ROS_AUTOMATIC_DISCOVERY_RANGE, ROS_STATIC_PEERS and CYCLONEDDS_URI.
 class DdsNode {
 public:
     enum class Delivery { BestEffort, Reliable, Latched };

@@ -145,7 +145,9 @@ PoseClaim decodeInitialPose(const RawMessage& message, const FrameNames& frames)
     } catch (const MalformedData& fault) {
         throw Error(topic, std::string("cannot be read: ") + fault.what(), "send a PoseWithCovarianceStamped");
     }
-    if (!pose.frame.empty() && pose.frame != frames.map && pose.frame != "/" + frames.map)
+    if (sameTopic(pose.frame, frames.nearMap()))
+        pose.pose.translation().head<2>() += frames.nearOrigin;
+    else if (!pose.frame.empty() && !sameTopic(pose.frame, frames.map))
         throw Error(topic, "is in the frame '" + pose.frame + "'",
                     "make '" + frames.map + "' the viewer's fixed frame");
     PoseClaim claim{planar(pose.pose)};

@@ -29,6 +29,10 @@ struct FrameNames {
     std::string map = "map";
     std::string odom = "odom";
     std::string base = "base_link";
+    Vec2 nearOrigin = Vec2::Zero();
+
+    /// `map`, shifted to `nearOrigin`: viewers draw in single precision.
+    std::string nearMap() const { return map + "_near"; }
 };
 
 Bytes encodeLocalOdometry(const LiveEstimate& live, const FrameNames& frames);

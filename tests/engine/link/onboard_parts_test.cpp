@@ -9,8 +9,9 @@
 #include "engine/link/inbox.hpp"
 #include "engine/link/monitor/link_age.hpp"
 #include "engine/link/monitor/outbox.hpp"
+#include "engine/link/monitor/site_upload.hpp"
 #include "engine/link/monitor/track_history.hpp"
-#include "engine/link/ros/ros_outputs.hpp"
+#include "engine/link/ros/robot_odometry.hpp"
 #include "engine/run/pipeline.hpp"
 #include "tests/support/test.hpp"
 
@@ -63,6 +64,74 @@ private Q_SLOTS:
         estimate.status = Status::Lost;
         pose.anchor(estimate);
         QVERIFY(driveThrough(pose, 1501, 1501).status == Status::Lost);
+    }
+
+    void aStrayStampCostsTheLivePoseOnlyThatSample() {
+        LivePose pose(plainVehicle(), {});
+        driveThrough(pose, 0, 300);
+        QVERIFY(!pose.add(
+            {"/wheels", kOdometryType, "cdr", 0, encodeOdometry({.time = 5 * kSecond, .velocity = Vec3::UnitX()})}));
+        Estimate estimate;
+        estimate.time = 1002 * kSecond;
+        estimate.status = Status::Tracking;
+        pose.anchor(estimate);
+        const LiveEstimate live = driveThrough(pose, 301, 400);
+        QVERIFY(live.status == Status::Tracking);
+        VERIFY_NEAR(live.T_map_body().translation().x(), 4.0, 0.05);
+    }
+
+    void mapToOdomJoinsTheRobotsOwnOdometryAtItsStamp() {
+        RobotOdometry robot({});
+        LiveEstimate live;
+        live.status = Status::Tracking;
+        live.T_map_local = poseFromXyzRpy({600'000.0, 5'000'000.0, 50.0}, {0.0, 0.0, 1.0});
+        const auto driveTo = [&](int step) {
+            live.time = kSecond + 10 * kMillisecond * step;
+            live.local.T_local_body.translation().x() = 0.1 * step;
+            return robot.mapToOdom(live);
+        };
+        const Pose3 T_odom_body = poseFromXyzRpy({7.0, -3.0, 0.0}, {0.0, 0.0, 2.0});
+        const auto hear = [&](const char* parent) {
+            robot.note({"/tf", kTfType, "cdr", 0,
+                        encodeTransforms({{kSecond + 55 * kMillisecond, parent, "base_link", T_odom_body}})});
+        };
+        hear("mast");
+        for (int step = 0; step < 10; ++step) QVERIFY(!driveTo(step) && !robot.exists());
+        hear("odom");
+        const FrameTransform found = driveTo(10).value();
+        QCOMPARE(found.parent + found.child, "mapodom");
+        VERIFY_BELOW(
+            ((found.T_parent_child * T_odom_body).translation() - live.T_map_local * Vec3(0.55, 0.0, 0.0)).norm(),
+            1e-6);
+        QVERIFY(!driveTo(200));  // the other node has fallen silent
+    }
+
+    void aClickInTheNearFrameIsAPlaceOnTheMap() {
+        CdrWriter click;
+        click.header(kSecond, "map_near");
+        for (const double value : {3.0, 4.0, 0.0, 0.0, 0.0, 0.0, 1.0}) click.write(value);
+        const PoseClaim claim = decodeInitialPose({"/initialpose", kPoseStampedType, "cdr", 0, click.finish()},
+                                                  {.nearOrigin = {600'000.0, 5'000'000.0}});
+        QVERIFY(claim.T_map_body.position() == Vec2(600'003.0, 5'000'004.0));
+    }
+
+    void onlyAStalledUploadGivesWay() {
+        const test::Scratch scratch;
+        SiteUpload upload(scratch / "sites", 8);
+        upload.add({8, 0, bytesOf("half")});
+        QVERIFY(!upload.giveWayIfStalled(Clock::now()));
+        QVERIFY(upload.giveWayIfStalled(Clock::now() + 11s) && !std::filesystem::exists(upload.path()));
+        VERIFY_CONTAINS(test::errorOf([&] { upload.add({8, 4, bytesOf("half")}); }), "stalled");
+    }
+
+    void coastingHasTheQualityThatWasAskedFor() {
+        GeoPose pose;
+        pose.status = Status::Coasting;
+        pose.heading = 359.999;
+        VERIFY_CONTAINS(nmeaSentences(pose), ",E,6,05,");
+        VERIFY_CONTAINS(nmeaSentences(pose, {1, true}), ",E,1,05,");
+        VERIFY_CONTAINS(nmeaSentences(pose, {1, true}), "$GPHDT,0.00,T*");
+        QCOMPARE(nmeaSentences(pose, {0, true}), nmeaSentences({}));
     }
 
     void underOverloadTheOldestScansGoAndAreCounted() {
