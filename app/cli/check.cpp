@@ -12,6 +12,7 @@ public:
     void declare(Flags& flags) override {
         flags.required("LOG", options_.log, "A drive: MCAP, a ROS bag, or CSV");
         flags.option("--vehicle", options_.vehicle, "The vehicle.yaml; without one the topics are found in the log");
+        flags.option("--site", options_.site, "A site, to see that the drive lies on it");
         flags.option("--fix", options_.mended, "Write a copy of the vehicle file, with what can be mended there");
         flags.flag("--json", json_, "Print the findings as JSON");
     }

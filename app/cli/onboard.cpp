@@ -34,6 +34,7 @@ public:
         flags.option("--namespace", options_.rosNamespace, "For Cairn's topics, /tf, /tf_static and /initialpose");
 
         flags.option("--nmea-in", options_.nmeaIn, "GNSS from serial:DEVICE[:BAUD] or udp:HOST:PORT");
+        flags.option("--mavlink-in", options_.mavlinkIn, "The autopilot's IMU, wheels and GNSS, from such a port");
         flags.option("--nmea-out", options_.nmeaOut, "NMEA to serial:DEVICE[:BAUD], udp:HOST:PORT or tcp:HOST:PORT");
         flags.option("--nmea-coasting", options_.nmeaCoastingQuality,
                      "GGA's quality while coasting: 0, 1 or 6 (default)");
@@ -45,7 +46,7 @@ public:
         flags.option("--mavlink-key", options_.mavlinkKey, "A file with the key or passphrase to sign MAVLink with");
         flags.option("--mavlink-system", options_.mavlinkSystem, "The autopilot's system id (default 1)");
         flags.option("--geoid", options_.geoidSeparation,
-                     "The ellipsoidal height of the site's zero (default: from GNSS)");
+                     "The ellipsoidal height of the site's zero (default: EGM96, then from GNSS)");
 
         flags.option("--listen", options_.listen, "The monitor link's HOST:PORT (default 127.0.0.1:8765)");
         flags.option("--credentials", options_.credentials, "From 'cairn credentials'; needed beyond loopback");

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/ros/measurement_decoder.hpp"
 #include "engine/io/ros/ros_messages.hpp"
 #include "engine/io/tables/columns.hpp"
@@ -111,8 +112,8 @@ bool findInRecording(const LogInfo& log, DiscoveredVehicle& found) {
     const auto best = std::ranges::max_element(wheels, {}, meritAsWheels);
     if (best == wheels.end() || meritAsWheels(*best) == 0) return false;
     Vehicle& vehicle = found.vehicle;
-    found.radiusMatters = best->type == kJointStateType;
-    if (found.radiusMatters) vehicle.wheelSensor = jointsOf(*best);
+    found.radiusMatters = best->type == kJointStateType && best->name != kAutopilotWheels;
+    if (best->type == kJointStateType) vehicle.wheelSensor = jointsOf(*best);
     vehicle.wheelSensor.topic = best->name;
     if (!vehicle.wheelSensor.steering.empty() || best->type == kAckermannType) vehicle.wheels.drive = Drive::Ackermann;
 

@@ -25,11 +25,12 @@ LiveEstimate liveEstimateOf(const Estimate& estimate) {
             std::nullopt};
 }
 
-LivePose::LivePose(const Vehicle& vehicle, std::optional<double> geoidSeparation)
+LivePose::LivePose(const Vehicle& vehicle, std::optional<double> geoidSeparation,
+                   std::optional<double> nominalSeparation)
     : decoder_(withoutVision(vehicle)),
       reckoner_(vehicle),
       antenna_(vehicle.gnss ? Vec3(vehicle.gnss->T_body_sensor.translation()) : Vec3::Zero()),
-      separation_(geoidSeparation),
+      separation_(geoidSeparation ? geoidSeparation : nominalSeparation),
       separationGiven_(geoidSeparation.has_value()) {
     for (const SensorTopic& topic : topicsOf(withoutVision(vehicle))) topics_.push_back(topic.name);
 }

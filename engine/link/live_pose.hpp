@@ -37,7 +37,9 @@ LiveEstimate liveEstimateOf(const Estimate& estimate);
 /// Safe to use from several threads.
 class LivePose {
 public:
-    LivePose(const Vehicle& vehicle, std::optional<double> geoidSeparation);
+    /// With no `geoidSeparation` it is learned from GNSS, and `nominalSeparation` serves until then.
+    LivePose(const Vehicle& vehicle, std::optional<double> geoidSeparation,
+             std::optional<double> nominalSeparation = {});
 
     /// Takes messages of any topic, and returns a pose at up to 100 Hz of the sensors' clock.
     std::optional<LiveEstimate> add(const RawMessage& message);

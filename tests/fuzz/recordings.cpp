@@ -9,6 +9,7 @@
 #include "engine/io/containers/mcap_format.hpp"
 #include "engine/io/containers/mcap_writer.hpp"
 #include "engine/io/log.hpp"
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/tracks/track_formats.hpp"
 #include "tests/fuzz/fuzz.hpp"
 
@@ -144,6 +145,36 @@ void readFolder(std::string_view input) {
     readRecording(scratchPath("bag"));
 }
 
+/// Both as a file and as a stream. The checksum of each frame that follows a whole record is mended.
+void readMavlink(std::string_view input) {
+    constexpr std::size_t kTimeBytes = 8;
+    Bytes bytes(input.begin(), input.end());
+    for (std::size_t at = kTimeBytes; at < bytes.size();) {
+        const std::span<std::uint8_t> rest = std::span(bytes).subspan(at);
+        const std::size_t length = mavlinkFrameLength(rest);
+        if (length == 0 || length > rest.size()) break;
+        for (const int extra : {24, 39, 87, 93, 113, 144, 170}) {
+            if (readMavlinkFrame(rest.first(length))) break;
+            const std::uint16_t sum = mavlinkChecksum(rest.subspan(1, length - 3), static_cast<std::uint8_t>(extra));
+            std::memcpy(&rest[length - 2], &sum, sizeof sum);
+        }
+        at += length + kTimeBytes;
+    }
+    const fs::path file = scratchFile(textOf(bytes));
+    if (isRecording(file)) inspectLog(file);
+    AutopilotSensors sensors;
+    for (const MavlinkFrame& frame : MavlinkSplitter().add(bytes)) sensors.translate(frame, kSecond);
+}
+
+Seeds mavlinkSeeds() {
+    std::string log;
+    std::uint8_t count = 0;
+    for (const std::uint32_t id : {27U, 26U, 105U, 30U, 9000U, 9000U, 24U, 124U})
+        log += std::string("\0\6\x37\0\0\0\0\0\xfd\x28\0\0\0\1\1", 15) + raw(id).substr(0, 3) + raw(++count) +
+               std::string(41, '\0');
+    return {log};
+}
+
 Seeds bagSeeds() {
     return {bagSeed("none"), bagSeed("lz4"), bagSeed("bz2")};
 }
@@ -153,8 +184,10 @@ Seeds folderSeeds() {
             joined({mcapSeeds()[0], packed(mcapSeeds()[0], "zstd")})};
 }
 
-const bool kRegistered = registerTargets(
-    {{"mcap", {readMcap, mcapSeeds}}, {"ros1-bag", {readOneFile, bagSeeds}}, {"rosbag2", {readFolder, folderSeeds}}});
+const bool kRegistered = registerTargets({{"mcap", {readMcap, mcapSeeds}},
+                                          {"ros1-bag", {readOneFile, bagSeeds}},
+                                          {"mavlink", {readMavlink, mavlinkSeeds}},
+                                          {"rosbag2", {readFolder, folderSeeds}}});
 
 }  // namespace
 }  // namespace cairn::fuzz

@@ -106,7 +106,9 @@ test("Fast DDS publishes sensors and RViz's click, and receives poses with their
   assert.ok(distance(chained(odom.transform, body.transform), last.pose.pose.position) < 1e-3);
   assert.ok(
     fixes.some(
-      ({ status, latitude, altitude }) => status.status === 0 && Math.abs(latitude - 49.64) < 0.01 && isNaN(altitude),
+      // The hills are 100 m high, and the geoid there 44 m.
+      ({ status, latitude, altitude }) =>
+        status.status === 0 && Math.abs(latitude - 49.64) < 0.01 && Math.abs(altitude - 144) < 5,
     ),
   );
   assert.ok(particles.at(-1).poses.length > 50);
@@ -177,6 +179,19 @@ test("in a namespace, beside a node that owns odom, only map to odom is publishe
   assert.ok(distance(chained(transforms[0].transform, transform), pose.pose.position) < 0.5);
   const [near] = (await until("the near frame", () => fixed[0])).transforms;
   assert.deepEqual([near.child_frame_id, near.transform.translation.x], ["map_near", 640100]);
+});
+
+test("with ROS_DISTRO set, the node names itself in that distribution's layout", async (t) => {
+  for (const [distribution, idBytes] of Object.entries({ humble: 24, jazzy: 16 })) {
+    const domain = await freeDomain(t);
+    const announcements = fastDds(t, domain).graph(idBytes);
+    const flags = ["--log", drive.log, "--domain", domain, "--namespace", "/rover"];
+    const vehicle = await onboard(t, drive, flags, { env: { ROS_DISTRO: distribution } });
+    const { gid, nodes } = await until("an announcement", () => announcements[0]);
+    assert.deepEqual([nodes[0].node_namespace, nodes[0].node_name, nodes[0].writers.length], ["/rover", "cairn", 7]);
+    assert.ok(nodes[0].writers.every(({ data }) => data.subarray(0, 12).every((byte, i) => byte === gid.data[i])));
+    await vehicle.end();
+  }
 });
 
 test("a QoS mismatch, a wrong type and a missing publisher each appear beside their topic", async (t) => {

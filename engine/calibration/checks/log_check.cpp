@@ -9,6 +9,7 @@
 #include "engine/io/ros/ros_messages.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/sensors/validity.hpp"
+#include "engine/site/site.hpp"
 
 namespace cairn {
 namespace {
@@ -97,6 +98,35 @@ private:
     std::vector<Stream> streams_;
 };
 
+/// Counts the fixes that lie on a site.
+class SiteCover {
+public:
+    explicit SiteCover(const fs::path& site) : site_(Site::open(site)) {}
+
+    void add(const GnssFix& fix) {
+        if (!isUsable(fix)) return;
+        const std::optional<Vec2> place = site_.crs().fromLatLon(fix.position);
+        ++fixes_;
+        if (!place || !site_.bounds().contains(*place)) outside_.push_back(fix.position);
+    }
+
+    void report(const Vehicle& vehicle, LogCheck& check, const Progress& progress) const {
+        if (fixes_ == 0) progress.note("With no GNSS fix, nothing shows whether the drive lies on the site.");
+        if (20 * outside_.size() <= fixes_) return;
+        const LatLon& example = outside_[outside_.size() / 2];
+        check.faults.push_back(
+            {topicOr(*vehicle.gnss, "GNSS"),
+             fmt::format("{} of its {} fixes lie off the site, as at latitude {:.5f}, longitude {:.5f}",
+                         outside_.size(), fixes_, example.latitude, example.longitude),
+             "build a site that holds the drive; `cairn map info` shows where this one lies"});
+    }
+
+private:
+    Site site_;
+    std::size_t fixes_ = 0;
+    std::vector<LatLon> outside_;
+};
+
 void compareClocks(const fs::path& log, std::vector<SensorTraffic>& sensors) {
     constexpr Time kSpanJudged = 10 * kSecond;
     MessageFilter filter;
@@ -139,6 +169,8 @@ LogCheck checkLog(const LogCheckOptions& options, const Progress& progress) {
     if (std::error_code ignored; options.mended && fs::equivalent(options.log, *options.mended, ignored))
         throw UsageError(options.log.string(), "it is the log, and would be overwritten", "give --fix another name");
 
+    std::optional<SiteCover> cover;
+    if (options.site) cover.emplace(*options.site);
     DiscoveredVehicle given;
     if (options.vehicle)
         given.vehicle = readVehicle(*options.vehicle);
@@ -160,10 +192,12 @@ LogCheck checkLog(const LogCheckOptions& options, const Progress& progress) {
     for (std::size_t count = 0; const std::optional<Measurement> measurement = source->next(); ++count) {
         if (count % 1024 == 0) progress.step("Checking the log", source->fractionRead());
         traffic.add(*measurement);
+        if (const auto* fix = std::get_if<GnssFix>(&*measurement); fix != nullptr && cover) cover->add(*fix);
         if (const auto* gap = std::get_if<DataGap>(&*measurement); gap != nullptr && losses++ == 0)
             keep({options.log.string(), gap->cause, "the rest is read; use another copy of the log if there is one"});
     }
     traffic.report(check);
+    if (cover) cover->report(vehicle, check, progress);
     if (isRecording(options.log)) compareClocks(options.log, check.sensors);
     if (options.mended) writeMended(options, given.vehicle, vehicle, check.faults);
     return check;

@@ -14,6 +14,7 @@ struct LogCheckOptions {
     std::filesystem::path log;
     std::optional<std::filesystem::path> vehicle;  // without it the topics are found in the log
     std::optional<std::filesystem::path> mended;   // the copy of the vehicle file to write
+    std::optional<std::filesystem::path> site{};
 };
 
 /// How one sensor's samples came.

@@ -8,6 +8,8 @@ namespace cairn {
 std::unique_ptr<MessageReader> openMcap(const std::filesystem::path& path, const MessageFilter& filter);
 std::unique_ptr<MessageReader> openRos1Bag(const std::filesystem::path& path, const MessageFilter& filter);
 std::unique_ptr<MessageReader> openRosbag2Database(const std::filesystem::path& path, const MessageFilter& filter);
+bool beginsTlog(std::string_view head);
+std::unique_ptr<MessageReader> openTlog(const std::filesystem::path& path, const MessageFilter& filter);
 /// The files of a split recording, one after another.
 std::unique_ptr<MessageReader> openInSequence(std::vector<std::filesystem::path> files, const MessageFilter& filter);
 

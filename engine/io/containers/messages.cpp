@@ -21,6 +21,7 @@ using Opener = std::unique_ptr<MessageReader> (*)(const fs::path&, const Message
 Opener openerOfHead(std::string_view head) {
     if (head.starts_with(mcap::kMagic)) return openMcap;
     if (head.starts_with("#ROSBAG V2.0\n")) return openRos1Bag;
+    if (beginsTlog(head)) return openTlog;
     return head.starts_with("SQLite format 3") ? openRosbag2Database : nullptr;
 }
 

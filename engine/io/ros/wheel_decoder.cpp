@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "engine/base/error.hpp"
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/tables/columns.hpp"
 #include "engine/io/text.hpp"
 
@@ -23,7 +24,8 @@ std::optional<double> jointRateUnit(std::string_view unit, double radius) {
 
 double statedRateUnit(const Vehicle& vehicle) {
     const auto stated = vehicle.wheelSensor.units.find("wheels");
-    if (stated == vehicle.wheelSensor.units.end()) return 1.0;
+    if (stated == vehicle.wheelSensor.units.end())
+        return sameTopic(vehicle.wheelSensor.topic, kAutopilotWheels) ? 1.0 / vehicle.wheels.radius : 1.0;
     if (const std::optional<double> factor = jointRateUnit(stated->second, vehicle.wheels.radius)) return *factor;
     throw Error("sensors.wheels.units in the vehicle file",
                 fmt::format("'{}' is not a known unit for wheels", printable(stated->second)),

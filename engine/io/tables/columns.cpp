@@ -87,7 +87,7 @@ bool FixColumn::hasFix(const TableReader& table) const {
     for (const std::optional<std::size_t>& column : {status_, quality_, type_}) {
         if (!column) continue;
         const std::string word = lowerCase(table.text(*column));
-        for (const char* none : {"v", "none", "no fix", "no_fix", "nofix", "invalid", "false"})
+        for (const char* none : {"v", "none", "no fix", "no_fix", "nofix", "invalid", "false", "(1)", "1-"})
             if (word == none) return false;
         const std::optional<double> number = parseNumber(word);
         if (number && (column == status_ ? *number == -1.0 : column == type_ ? *number < 2.0 : !isMeasured(*number)))

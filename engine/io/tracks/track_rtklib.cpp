@@ -1,5 +1,7 @@
 #include <fmt/format.h>
 
+#include <map>
+
 #include "engine/base/statistics.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/time_scales.hpp"

@@ -181,6 +181,13 @@ public:
             connect();
     }
 
+    std::string read(std::chrono::milliseconds patience) override {
+        if (const std::optional<std::string> text = readWithin(endpoint_.socket, patience)) return *text;
+        std::this_thread::sleep_for(patience);
+        connect();
+        return {};
+    }
+
 private:
     /// Whether it worked shows at the next writes.
     void connect() {
@@ -206,10 +213,10 @@ std::unique_ptr<Port> Port::open(const std::string& name, Direction direction) {
     if (name.starts_with("/dev/")) return std::make_unique<SerialPort>(name);
     if (name.starts_with("udp:")) return std::make_unique<UdpPort>(rest, direction);
     if (name.starts_with("tcp:") && direction == Direction::Out) return std::make_unique<TcpPort>(rest);
-    if (name.starts_with("tcp-client:") && direction == Direction::Out) return std::make_unique<TcpClientPort>(rest);
+    if (name.starts_with("tcp-client:")) return std::make_unique<TcpClientPort>(rest);
     throw UsageError("'" + name + "'", "is not a port",
                      direction == Direction::In
-                         ? "write serial:DEVICE[:BAUD] or udp:HOST:PORT"
+                         ? "write serial:DEVICE[:BAUD], udp:HOST:PORT or tcp-client:HOST:PORT"
                          : "write serial:DEVICE[:BAUD], udp:HOST:PORT, tcp:HOST:PORT or tcp-client:HOST:PORT");
 }
 

@@ -13,9 +13,9 @@ class Port {
 public:
     enum class Direction { In, Out };
 
-    /// From "serial:DEVICE[:BAUD]", "udp:HOST:PORT" (to send to, or to listen on) or, for output, "tcp:HOST:PORT"
-    /// (to listen on) or "tcp-client:HOST:PORT". Throws an Error. A serial device or a server that goes away is opened
-    /// again when it returns.
+    /// From "serial:DEVICE[:BAUD]", "udp:HOST:PORT" (to send to, or to listen on), "tcp-client:HOST:PORT" or, for
+    /// output, "tcp:HOST:PORT" (to listen on). Throws an Error. A device or a server that goes away is opened again
+    /// when it returns.
     static std::unique_ptr<Port> open(const std::string& name, Direction direction);
 
     virtual ~Port() = default;

@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include "engine/io/mavlink/mavlink_frames.hpp"
+#include "engine/io/time_scales.hpp"
 #include "engine/io/tracks/nmea.hpp"
 
 namespace cairn {
@@ -72,12 +74,6 @@ std::uint16_t yawField(const GeoPose& pose) {
     return !pose.hasFix() ? 0 : centidegrees == 0 ? 36'000 : centidegrees;
 }
 
-std::uint16_t crcX25(std::uint16_t crc, std::uint8_t byte) {
-    crc ^= byte;
-    for (int bit = 0; bit < 8; ++bit) crc = static_cast<std::uint16_t>((crc >> 1U) ^ ((crc & 1U) != 0 ? 0x8408U : 0U));
-    return crc;
-}
-
 }  // namespace
 
 std::string nmeaSentences(const GeoPose& pose, const NmeaStyle& style) {
@@ -121,11 +117,11 @@ Bytes MavlinkEncoder::heartbeat(Status status) {
 }
 
 Bytes MavlinkEncoder::gpsInput(const GeoPose& pose) {
-    constexpr Time kGpsEpoch = (315'964'800 - 18) * kSecond;  // in Unix time, less the leap seconds since
+    constexpr Time kLeapSeconds = 18 * kSecond;
     constexpr Time kWeek = 7 * 86'400 * kSecond;
     constexpr double kSpeedSigma = 0.2;
     constexpr std::uint16_t kIgnoreAll = 0xFF;
-    const Time gpsTime = std::max<Time>(pose.utc - kGpsEpoch, 0);
+    const Time gpsTime = std::max<Time>(pose.utc + kLeapSeconds - kGpsEpoch, 0);
     const bool fix = pose.hasFix();
     const float dilution = fix ? 1.0F : 99.9F;
     return frame(
@@ -179,9 +175,7 @@ Bytes MavlinkEncoder::frame(std::uint32_t id, std::uint8_t crcExtra, Bytes paylo
                          static_cast<std::uint16_t>(signer_ ? kSigned : 0), sequence_++, system_, kGpsComponent,
                          static_cast<std::uint16_t>(id), static_cast<std::uint8_t>(id >> 16U));
     for (const std::uint8_t byte : payload) bytes.push_back(byte);
-    std::uint16_t crc = 0xFFFF;
-    for (std::size_t i = 1; i < bytes.size(); ++i) crc = crcX25(crc, bytes[i]);
-    for (const std::uint8_t byte : packed(crcX25(crc, crcExtra))) bytes.push_back(byte);
+    for (const std::uint8_t byte : packed(mavlinkChecksum(ByteView(bytes).subspan(1), crcExtra))) bytes.push_back(byte);
     if (signer_) signer_->sign(bytes, systemTime());
     return bytes;
 }

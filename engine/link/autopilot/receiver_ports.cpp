@@ -1,5 +1,6 @@
 #include "engine/link/autopilot/receiver_ports.hpp"
 
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/tracks/nmea.hpp"
 
 namespace cairn {
@@ -11,7 +12,8 @@ constexpr std::size_t kLongestLine = 1024;
 
 }  // namespace
 
-ReceiverPorts::ReceiverPorts(const OnboardOptions& options) {
+ReceiverPorts::ReceiverPorts(const OnboardOptions& options)
+    : system_(static_cast<std::uint8_t>(options.mavlinkSystem)) {
     if (options.mavlinkSystem < 1 || options.mavlinkSystem > 255)
         throw UsageError("--mavlink-system", "is out of range", "give the autopilot's system id, from 1 to 255");
     if (options.gpsId != 0 && options.gpsId != 1)
@@ -26,9 +28,7 @@ ReceiverPorts::ReceiverPorts(const OnboardOptions& options) {
             if (!options.mavlinkKey.empty())
                 signer.emplace(readMavlinkKey(options.mavlinkKey), static_cast<std::uint8_t>(outputs_.size()));
             outputs_.push_back({dialect, Port::open(name, Port::Direction::Out),
-                                MavlinkEncoder(static_cast<std::uint8_t>(options.mavlinkSystem),
-                                               static_cast<std::uint8_t>(options.gpsId), signer),
-                                nmea});
+                                MavlinkEncoder(system_, static_cast<std::uint8_t>(options.gpsId), signer), nmea});
         }
     };
     open(Dialect::Nmea, options.nmeaOut);
@@ -36,9 +36,15 @@ ReceiverPorts::ReceiverPorts(const OnboardOptions& options) {
     open(Dialect::Px4, options.px4);
     open(Dialect::Px4Gps, options.px4Gps);
     if (!options.nmeaIn.empty()) input_ = Port::open(options.nmeaIn, Port::Direction::In);
+    if (!options.mavlinkIn.empty()) autopilot_ = Port::open(options.mavlinkIn, Port::Direction::In);
 }
 
-void ReceiverPorts::start(std::function<Sample()> sample, std::function<void(GnssFix)> onFix) {
+void ReceiverPorts::start(std::function<Sample()> sample, std::function<void(GnssFix)> onFix,
+                          std::function<void(const RawMessage&)> onSensor) {
+    if (autopilot_)
+        autopilotReader_ = std::jthread([this, onSensor = std::move(onSensor)](const std::stop_token& stop) {
+            readAutopilotUntil(stop, onSensor);
+        });
     if (!outputs_.empty())
         sender_ =
             std::jthread([this, sample = std::move(sample)](const std::stop_token& stop) { sendUntil(stop, sample); });
@@ -50,6 +56,7 @@ void ReceiverPorts::start(std::function<Sample()> sample, std::function<void(Gns
 void ReceiverPorts::stop() {
     sender_ = {};
     reader_ = {};
+    autopilotReader_ = {};
 }
 
 void ReceiverPorts::Output::send(const Sample& sample, bool heartbeat) {
@@ -74,6 +81,15 @@ void ReceiverPorts::sendUntil(const std::stop_token& stop, const std::function<S
     Sample farewell;
     farewell.pose.utc = latest.pose.utc;
     for (Output& output : outputs_) output.send(farewell, false);
+}
+
+void ReceiverPorts::readAutopilotUntil(const std::stop_token& stop,
+                                       const std::function<void(const RawMessage&)>& onSensor) {
+    MavlinkSplitter splitter;
+    AutopilotSensors sensors(system_);
+    while (!stop.stop_requested())
+        for (const MavlinkFrame& frame : splitter.add(bytesOf(autopilot_->read(kPeriod))))
+            if (const std::optional<RawMessage> message = sensors.translate(frame, systemTime())) onSensor(*message);
 }
 
 void ReceiverPorts::readUntil(const std::stop_token& stop, const std::function<void(GnssFix)>& onFix) {

@@ -20,8 +20,10 @@ public:
 
     explicit ReceiverPorts(const OnboardOptions& options);
 
-    /// From threads of its own, it sends what `sample` gives at 10 Hz, and passes on each fix that it reads.
-    void start(std::function<Sample()> sample, std::function<void(GnssFix)> onFix);
+    /// From threads of its own, it sends what `sample` gives at 10 Hz, and passes on each fix, and each message
+    /// of the autopilot's sensors, that it reads.
+    void start(std::function<Sample()> sample, std::function<void(GnssFix)> onFix,
+               std::function<void(const RawMessage&)> onSensor);
     void stop();
 
 private:
@@ -37,9 +39,13 @@ private:
 
     void sendUntil(const std::stop_token& stop, const std::function<Sample()>& sample);
     void readUntil(const std::stop_token& stop, const std::function<void(GnssFix)>& onFix);
+    void readAutopilotUntil(const std::stop_token& stop, const std::function<void(const RawMessage&)>& onSensor);
 
     std::vector<Output> outputs_;
     std::unique_ptr<Port> input_;
+    std::unique_ptr<Port> autopilot_;
+    std::uint8_t system_;
+    std::jthread autopilotReader_;
     std::jthread sender_;
     std::jthread reader_;
 };

@@ -9,6 +9,7 @@
 #include "engine/base/files.hpp"
 #include "engine/base/parallel.hpp"
 #include "engine/io/log.hpp"
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/text.hpp"
 #include "engine/io/vehicle_file.hpp"
 #include "engine/link/autopilot/receiver_ports.hpp"
@@ -50,6 +51,12 @@ void requireValid(const OnboardOptions& options, const Vehicle& vehicle) {
         throw UsageError("--rotate or --keep", "is out of range", "give a size in MiB");
     if (!options.nmeaIn.empty() && !vehicle.gnss)
         throw Error(options.vehicle.string(), "has no gnss section for --nmea-in", "add one, with the antenna's xyz");
+    if (!options.mavlinkIn.empty() && !options.log.empty())
+        throw UsageError("--mavlink-in", "is a live source, and --log a recorded one", "leave one of them out");
+    if (!options.mavlinkIn.empty() && !options.ardupilot.empty() && vehicle.gnss && options.nmeaIn.empty() &&
+        sameTopic(vehicle.gnss->topic, kAutopilotGnss.at(static_cast<std::size_t>(options.gpsId))))
+        throw Error(options.vehicle.string(), vehicle.gnss->topic + " is the receiver that Cairn itself plays",
+                    "give --gps-id the other one");
     if (options.log.empty()) return;
     requireReadable(options.log);
     if (!isRecording(options.log))
@@ -182,7 +189,8 @@ private:
             resume(site, crashed || options_.log.empty() ? last : std::nullopt);
 
         if (ros_) ros_->subscribe(options_, vehicle_, [this](Message message) { receive(std::move(message)); });
-        ports_.start([this] { return sampleForPorts(); }, [this](GnssFix fix) { receiveNmea(fix); });
+        ports_.start([this] { return sampleForPorts(); }, [this](GnssFix fix) { receiveNmea(fix); },
+                     [this](const RawMessage& sensor) { receive(Message::copyOf(sensor)); });
         if (!options_.log.empty()) player_ = std::jthread([this](const std::stop_token& stop) { playLog(stop); });
         if (options_.onListening) options_.onListening(server_.url());
         notifyServiceManager("READY=1");

@@ -27,6 +27,7 @@ struct OnboardOptions : RunOptions {
     /// Each is "serial:DEVICE[:BAUD]", "udp:HOST:PORT" or, for outputs, "tcp:HOST:PORT" to listen on or
     /// "tcp-client:HOST:PORT" to connect to.
     std::string nmeaIn;
+    std::string mavlinkIn;
     std::vector<std::string> nmeaOut;
     std::vector<std::string> ardupilot;
     std::vector<std::string> px4;

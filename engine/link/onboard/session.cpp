@@ -7,6 +7,7 @@
 #include "engine/io/text.hpp"
 #include "engine/io/utf8.hpp"
 #include "engine/link/geo_pose.hpp"
+#include "engine/link/geoid.hpp"
 #include "engine/motion/wheels/learned_odometry.hpp"
 
 namespace cairn {
@@ -40,7 +41,8 @@ void yieldToPoses() {
 Session::Session(Setup setup, RunSink& observer, const Progress& progress)
     : setup_(std::move(setup)),
       observer_(observer),
-      pose_(withLearnedOdometry(setup_.vehicle, setup_.site), setup_.geoidSeparation),
+      pose_(withLearnedOdometry(setup_.vehicle, setup_.site), setup_.geoidSeparation,
+            nominalGeoidSeparation(setup_.site)),
       inbox_(limitsFor(setup_)),
       recorder_(reportingTo(*this, setup_.recording)),
       pipeline_(setup_.site, setup_.vehicle, setup_.recording.summary, {*this}, progress) {}

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include "engine/base/error.hpp"
+#include "engine/io/ros/cdr.hpp"
 #include "engine/io/text.hpp"
 #include "engine/link/geo_pose.hpp"
 #include "engine/link/ros/raw_sertype.hpp"
@@ -20,6 +21,7 @@ using Qos = std::unique_ptr<dds_qos_t, void (*)(dds_qos_t*)>;
 
 constexpr int kLargestDomain = 232;
 constexpr int kReaderDepth = 100;
+constexpr std::string_view kGraphTopic = "ros_discovery_info";
 
 std::string environment(const char* name) {
     const char* value = std::getenv(name);
@@ -81,6 +83,7 @@ dds_entity_t checked(dds_entity_t entity, std::string_view subject) {
 }
 
 std::string ddsTopicName(std::string_view topic) {
+    if (topic == kGraphTopic) return std::string(topic);
     return (topic.starts_with('/') ? "rt" : "rt/") + std::string(topic);
 }
 
@@ -164,6 +167,10 @@ struct DdsNode::State {
     std::function<void(Message)> onMessage;
     std::mutex mutex;
     std::list<Reader> readers;
+    std::vector<dds_entity_t> writers;
+    std::string rosNamespace;
+    std::string name;
+    std::optional<Publisher> graph;
     std::jthread discovery;
 
     ~State() {
@@ -175,6 +182,31 @@ struct DdsNode::State {
     dds_entity_t topicOf(std::string_view topic, std::string_view type) const {
         ddsi_sertype* sertype = makeRawSertype(ddsTypeName(type));
         return dds_create_topic_sertype(participant, ddsTopicName(topic).c_str(), &sertype, nullptr, nullptr, nullptr);
+    }
+
+    /// As rmw_dds_common's ParticipantEntitiesInfo, whose ids shrank from 24 bytes to 16 with Iron.
+    void announce() const {
+        if (!graph) return;
+        const std::size_t idBytes = lowerCase(environment("ROS_DISTRO")) < "iron" ? 24 : 16;
+        CdrWriter out;
+        const auto writeId = [&](dds_entity_t entity) {
+            dds_guid_t guid{};
+            dds_get_guid(entity, &guid);
+            out.append(guid.v);
+            out.append(Bytes(idBytes - sizeof guid.v));
+        };
+        std::vector<dds_entity_t> open;
+        for (const Reader& reader : readers)
+            if (reader.entity > 0) open.push_back(reader.entity);
+        writeId(participant);
+        out.length(1);
+        out.string(rosNamespace);
+        out.string(name);
+        for (const std::vector<dds_entity_t>& entities : {open, writers}) {
+            out.length(entities.size());
+            std::ranges::for_each(entities, writeId);
+        }
+        graph->write(out.finish());
     }
 
     void discover(const std::stop_token& stop) {
@@ -210,6 +242,7 @@ struct DdsNode::State {
             const bool first = reader.entity <= 0;
             open(reader, {*type, reliability == DDS_RELIABILITY_RELIABLE && (first || reader.offer.reliable),
                           reader.wanted.latched && (durability != DDS_DURABILITY_VOLATILE || reader.offer.latched)});
+            announce();
         }
     }
 
@@ -242,9 +275,19 @@ DdsNode::~DdsNode() = default;
 
 DdsNode::Publisher DdsNode::advertise(std::string_view topic, std::string_view type, Delivery delivery, int depth) {
     const Qos qos = qosOf(delivery != Delivery::BestEffort, delivery == Delivery::Latched, depth);
-    return Publisher(checked(
+    return Publisher(state_->writers.emplace_back(checked(
         dds_create_writer(state_->participant, checked(state_->topicOf(topic, type), topic), qos.get(), nullptr),
-        topic));
+        topic)));
+}
+
+void DdsNode::announceAs(std::string rosNamespace, std::string name) {
+    const std::string distribution = lowerCase(environment("ROS_DISTRO"));
+    if (distribution.empty() || distribution == "noetic" || distribution == "melodic") return;  // those are ROS 1
+    state_->rosNamespace = std::move(rosNamespace);
+    state_->name = std::move(name);
+    state_->graph = advertise(kGraphTopic, "rmw_dds_common/msg/ParticipantEntitiesInfo", Delivery::Latched, 1);
+    state_->writers.pop_back();
+    state_->announce();
 }
 
 void DdsNode::subscribe(std::vector<Subscription> subscriptions, std::function<void(Message)> onMessage) {

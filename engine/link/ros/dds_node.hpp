@@ -39,6 +39,9 @@ public:
     ~DdsNode();
 
     Publisher advertise(std::string_view topic, std::string_view type, Delivery delivery, int depth = 10);
+    /// Gives the node a name in ROS 2's graph. That message's layout differs between distributions, and nodes choke on
+    /// the wrong one, so nothing is sent unless ROS_DISTRO is set. Call it after advertise() and before subscribe().
+    void announceAs(std::string rosNamespace, std::string name);
     /// Call it once. Each reader is made when a publisher appears, with that publisher's type and a QoS that suits it.
     /// `onMessage` is called on DDS's threads.
     void subscribe(std::vector<Subscription> subscriptions, std::function<void(Message)> onMessage);

@@ -1,6 +1,7 @@
 #include "engine/link/ros/ros_bridge.hpp"
 
 #include "engine/base/error.hpp"
+#include "engine/io/mavlink/autopilot_sensors.hpp"
 #include "engine/io/text.hpp"
 
 namespace cairn {
@@ -55,11 +56,13 @@ void RosBridge::subscribe(const OnboardOptions& options, const Vehicle& vehicle,
                 {options.truthTopic,
                  {std::string(kOdometryType), std::string(kPoseStampedType), std::string(kPoseWithCovarianceType)}});
         for (const SensorTopic& sensor : topicsOf(vehicle)) {
+            if (!options.mavlinkIn.empty() && sensor.name.starts_with(kAutopilotTopics)) continue;
             const bool known = std::ranges::count(all, sensor.name, &DdsNode::Subscription::topic) > 0;
             if (!known && (sensor.role != SensorRole::Gnss || options.nmeaIn.empty()))
                 all.push_back({sensor.name, typesFor(sensor.role), sensor.role == SensorRole::CameraInfo});
         }
     }
+    node_.announceAs(namespace_.empty() ? "/" : namespace_, "cairn");
     node_.subscribe(std::move(all), [this, onMessage = std::move(onMessage), click = inNamespace(kInitialPose),
                                      moving = inNamespace(kTransforms)](Message message) {
         if (message.topic == click) message.topic = kInitialPose.name;

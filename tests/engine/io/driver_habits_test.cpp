@@ -7,6 +7,7 @@
 #include "engine/io/ros/ros_messages.hpp"
 #include "engine/motion/dead_reckoner.hpp"
 #include "engine/sensors/measurement_queue.hpp"
+#include "engine/site/site_editor.hpp"
 #include "tests/engine/io/log_fixtures.hpp"
 #include "tests/support/test.hpp"
 
@@ -258,6 +259,17 @@ private Q_SLOTS:
         writeDrive(log_, [&](Moment& m) { last = m.fix.position = m.step <= 1000 ? m.fix.position : last; });
         VERIFY_CONTAINS(findings(vehicle_), "/fix: repeats one frozen position");
         QCOMPARE(recordDrive("", *openLog(log_, rover()), rover(), {}).reference.back().time, kStart + 1000 * kStep);
+    }
+
+    void aDriveOffItsSiteIsNamed() {
+        writeDrive(log_, [](Moment&) {});
+        const Crs crs = Crs::fromUserInput("EPSG:32632");
+        for (const double latitude : {0.01, 47.0}) {
+            const fs::path site = scratch_ / fmt::format("site-{}", latitude);
+            SiteEditor::create(site, crs, Bounds::around(*crs.fromLatLon({latitude, 9.0}), 500.0)).commit();
+            const std::string text = describe(checkLog({log_, vehicle_, {}, site}, {}));
+            VERIFY_CONTAINS(text, latitude < 1.0 ? "No fault" : "/fix: 300 of its 300 fixes lie off the site");
+        }
     }
 
     void aWildStampIsNotTakenForAnotherClock() {

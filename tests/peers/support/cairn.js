@@ -16,6 +16,8 @@ process.env.ROS_LOCALHOST_ONLY = "1";
 delete process.env.CYCLONEDDS_URI;
 delete process.env.FASTRTPS_DEFAULT_PROFILES_FILE;
 delete process.env.ROS_DISCOVERY_SERVER;
+delete process.env.ROS_DISTRO;
+delete process.env.ROS_STATIC_PEERS;
 delete process.env.NOTIFY_SOCKET;
 
 const scratchFolder = fs.mkdtempSync(path.join(os.tmpdir(), "cairn-peers-"));

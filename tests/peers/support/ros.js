@@ -3,6 +3,7 @@ import dgram from "node:dgram";
 import { once } from "node:events";
 import readline from "node:readline";
 
+import rosmsg from "@foxglove/rosmsg";
 import common from "@foxglove/rosmsg-msgs-common";
 import { MessageReader, MessageWriter } from "@foxglove/rosmsg2-serialization";
 
@@ -56,6 +57,18 @@ export function fastDds(test, domain) {
       const [messages, reader] = [[], new MessageReader(definitionsOf(type))];
       readers.set(`rt${topic}`, (bytes) => messages.push(reader.readMessage(bytes)));
       say("subscribe", `rt${topic}`, ddsType(type), qos);
+      return messages;
+    },
+    /** The same for the announcements from which `ros2 node list` is made. */
+    graph(idBytes) {
+      const definitions = [
+        "rmw_dds_common/Gid gid\nrmw_dds_common/Node[] nodes",
+        "MSG: rmw_dds_common/Node\nstring node_namespace\nstring node_name\nrmw_dds_common/Gid[] readers\nrmw_dds_common/Gid[] writers",
+        `MSG: rmw_dds_common/Gid\nuint8[${idBytes}] data`,
+      ].join(`\n${"=".repeat(80)}\n`);
+      const [messages, reader] = [[], new MessageReader(rosmsg.parse(definitions, { ros2: true }))];
+      readers.set("ros_discovery_info", (bytes) => messages.push(reader.readMessage(bytes)));
+      say("subscribe", "ros_discovery_info", ddsType("rmw_dds_common/msg/ParticipantEntitiesInfo"), "latched");
       return messages;
     },
   };
