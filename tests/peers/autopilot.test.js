@@ -123,14 +123,17 @@ test("NMEA and MAVLink give the pose with its verdict, and no fix once the senso
   });
   assert.ok(epochs.some(([gga, rmc]) => gga.fixType === "estimated" && rmc.faaMode === "E"));
 
-  const [gga, rmc, gst] = tracked.at(-1);
+  // The drive has halts, where a course means little.
+  const [gga, rmc, gst] = tracked.findLast(([, { speedKnots }]) => speedKnots > 2);
   const truth = truthAt(rmc.datetime.getTime() / 1000);
   assertNear(truth, gga.latitude, gga.longitude, gga.altitudeMeters);
   assert.deepEqual([gga.geoidalSeperation, gga.horizontalDilution, rmc.status], [47.5, 1, "valid"]);
-  assert.ok(rmc.speedKnots > 1 && rmc.speedKnots < 7 && degreesBetween(rmc.trackTrue, truth.heading) < 15);
+  assert.ok(rmc.speedKnots < 7 && degreesBetween(rmc.trackTrue, truth.heading) < 15);
   assert.ok(gst.latitudeError > 0 && gst.latitudeError <= gst.semiMajorError && gst.semiMajorError < 3);
 
-  const input = gpsInputs.findLast(({ satellitesVisible }) => satellitesVisible === 12);
+  const input = gpsInputs.findLast(
+    ({ satellitesVisible, ve, vn }) => satellitesVisible === 12 && Math.hypot(ve, vn) > 1,
+  );
   const seconds = Number(input.timeUsec) / 1e6;
   const then = truthAt(seconds);
   assertNear(then, input.lat / 1e7, input.lon / 1e7, input.alt);
