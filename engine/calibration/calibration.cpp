@@ -55,7 +55,7 @@ void readDrives(const CalibrationOptions& options, Calibrator& calibrator, const
     vehicle.cameras.clear();
     if (!options.truths.empty()) vehicle.gnss.reset();
     std::vector<RecordedDrive>& drives = calibrator.drives;
-    const FaultListener warn = [&](const SensorFault& fault) {
+    const FaultListener warn = [&](const InputFault& fault) {
         if (std::ranges::count(calibrator.result.warnings, fault.text()) == 0) calibrator.warn(fault.text());
         if (fault.overcome && fault.mend) fault.mend(calibrator.vehicle());
     };
@@ -71,9 +71,9 @@ void checkResult(const fs::path& log, Calibrator& calibrator, const Progress& pr
     vehicle.cameras.clear();
     if (!isRecording(log) || !std::ranges::all_of(vehicle.lidars, &LidarSensor::mountGiven)) vehicle.lidars.clear();
     if (!std::ranges::all_of(calibrator.drives, &RecordedDrive::referenceIsGnss)) vehicle.gnss.reset();
-    const FaultListener warn = [&](const SensorFault& fault) { calibrator.warn(fault.text()); };
+    const FaultListener warn = [&](const InputFault& fault) { calibrator.warn(fault.text()); };
     try {
-        const auto source = withChecks(openLog(log, vehicle, {}, [](const SensorFault&) {}), vehicle, warn);
+        const auto source = withChecks(openLog(log, vehicle, {}, [](const InputFault&) {}), vehicle, warn);
         for (std::size_t count = 0; source->next(); ++count)
             if (count % 2000 == 0) progress.step("Checking the result", source->fractionRead());
     } catch (const Error& refusal) {

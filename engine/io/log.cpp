@@ -137,7 +137,7 @@ private:
 
 std::unique_ptr<MeasurementSource> openLog(const fs::path& path, const Vehicle& vehicle, const Progress& progress,
                                            FaultListener onFault) {
-    if (!onFault) onFault = [progress](const SensorFault& fault) { progress.note(fault.text()); };
+    if (!onFault) onFault = [progress](const InputFault& fault) { progress.note(fault.text()); };
     if (!isRecording(path)) return openCsvLog(path, vehicle, progress, onFault);
     std::vector<std::string> topics;
     for (const SensorTopic& topic : topicsOf(vehicle)) topics.push_back(topic.name);

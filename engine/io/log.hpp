@@ -8,7 +8,7 @@
 
 #include "engine/base/progress.hpp"
 #include "engine/io/containers/messages.hpp"
-#include "engine/sensors/sensor_fault.hpp"
+#include "engine/sensors/input_fault.hpp"
 
 // A log is a recording (see isRecording), a CSV file, or a folder of CSV files.
 namespace cairn {

@@ -77,7 +77,7 @@ private:
 
 void feedLog(const fs::path& log, const Vehicle& vehicle, RunPipeline& pipeline, const Progress& progress) {
     const std::unique_ptr<MeasurementSource> source =
-        openLog(log, vehicle, progress, [&](const SensorFault& fault) { pipeline.report(fault); });
+        openLog(log, vehicle, progress, [&](const InputFault& fault) { pipeline.report(fault); });
     for (std::size_t count = 0; std::optional<Measurement> measurement = source->next(); ++count) {
         if (count % kStepsPerReport == 0) progress.step(kStage, source->fractionRead());
         pipeline.add(std::move(*measurement));

@@ -33,8 +33,8 @@ RunPipeline::RunPipeline(const std::optional<Site>& site, const Vehicle& vehicle
       truthTopic_(summary.truthTopic),
       hasTruth_(summary.reference == ReferenceKind::Truth),
       gnssHeldOut_(!summary.settings.useGnss),
-      checks_(vehicle, [this](const SensorFault& fault) { report(fault); }),
-      decoder_(vehicle, [this](const SensorFault& fault) { report(fault); }),
+      checks_(vehicle, [this](const InputFault& fault) { report(fault); }),
+      decoder_(vehicle, [this](const InputFault& fault) { report(fault); }),
       localizer_(site, vehicle, summary.settings, *this) {
     if (!summary.truth.empty()) loadTruth(summary.truth, progress);
 }
@@ -60,7 +60,7 @@ void RunPipeline::add(Measurement measurement) {
     localizer_.add(std::move(measurement));
 }
 
-void RunPipeline::report(const SensorFault& fault) {
+void RunPipeline::report(const InputFault& fault) {
     onEvent({latest_.value_or(arrived_), fault.overcome ? Severity::Warning : Severity::Alert, EventKind::Sensor,
              fault.text()});
 }

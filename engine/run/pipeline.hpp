@@ -36,7 +36,7 @@ public:
     /// Returns the reason when a command is refused, or a message does not fit the vehicle.
     std::optional<std::string> add(const RawMessage& message);
     /// Makes an event of a fault that was found on the way here.
-    void report(const SensorFault& fault);
+    void report(const InputFault& fault);
     /// Reports what only the end of a log shows.
     void finish() { checks_.finish(); }
 

@@ -149,7 +149,7 @@ void ImuCheck::blameReversedTurn() {
                     [vertical](ImuSensor& imu) { imu.gyroScale[vertical] *= -1.0; });
     }
     if (std::exchange(toldOfTurning_, true)) return;
-    SensorFault fault{
+    InputFault fault{
         topicOr(wheelSensor_, "wheels"),
         "they turn the opposite way to both the gyro and the orientation of " + topicOr(sensor_, "the IMU"),
         "reverse the sign of the yaw rate in their driver"};
@@ -166,7 +166,7 @@ void ImuCheck::blameReversedTurn() {
 void ImuCheck::tell(bool& told, const std::string& evidence, const std::string& remedy,
                     std::function<void(ImuSensor&)> mend) {
     if (std::exchange(told, true)) return;
-    SensorFault fault{topicOr(sensor_, "IMU"), evidence, remedy};
+    InputFault fault{topicOr(sensor_, "IMU"), evidence, remedy};
     if (mend) fault.mend = [imu = index_, mend = std::move(mend)](Vehicle& vehicle) { mend(vehicle.imus[imu]); };
     onFault_(fault);
 }

@@ -1,7 +1,7 @@
 #pragma once
 
+#include "engine/sensors/input_fault.hpp"
 #include "engine/sensors/measurement.hpp"
-#include "engine/sensors/sensor_fault.hpp"
 
 namespace cairn {
 

@@ -70,7 +70,7 @@ private:
         return std::holds_alternative<GnssFix>(measurement) ? 1 + imus_ + lidars_ : 0;
     }
 
-    static void judge(const Stream& stream, double whole, std::vector<SensorFault>& faults) {
+    static void judge(const Stream& stream, double whole, std::vector<InputFault>& faults) {
         const SensorTraffic& traffic = stream.traffic;
         const bool moves = traffic.kind == "wheels" || traffic.kind == "IMU";
         const auto tell = [&](const std::string& evidence, const char* remedy, bool overcome = false) {
@@ -151,11 +151,11 @@ void compareClocks(const fs::path& log, std::vector<SensorTraffic>& sensors) {
 }
 
 void writeMended(const LogCheckOptions& options, Vehicle vehicle, const Vehicle& withMounts,
-                 const std::vector<SensorFault>& faults) {
+                 const std::vector<InputFault>& faults) {
     // Mending a mount fixes it in the file, so it must keep the place that /tf_static gave.
     for (std::size_t i = 0; i < vehicle.imus.size(); ++i) vehicle.imus[i] = withMounts.imus[i];
     for (std::size_t i = 0; i < vehicle.lidars.size(); ++i) vehicle.lidars[i] = withMounts.lidars[i];
-    for (const SensorFault& fault : faults)
+    for (const InputFault& fault : faults)
         if (fault.mend) fault.mend(vehicle);
     writeVehicle(*options.mended, vehicle);
 }
@@ -185,7 +185,7 @@ LogCheck checkLog(const LogCheckOptions& options, const Progress& progress) {
         progress.note("With no --vehicle, whatever needs the wheels' radius or a lidar's height is left unchecked.");
 
     LogCheck check;
-    const FaultListener keep = [&check](const SensorFault& fault) { check.faults.push_back(fault); };
+    const FaultListener keep = [&check](const InputFault& fault) { check.faults.push_back(fault); };
     const auto source = withChecks(openLog(options.log, vehicle, progress, keep), judged, keep);
     TrafficCount traffic(vehicle);
     std::size_t losses = 0;

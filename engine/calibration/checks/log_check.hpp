@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/base/progress.hpp"
-#include "engine/sensors/sensor_fault.hpp"
+#include "engine/sensors/input_fault.hpp"
 
 namespace cairn {
 
@@ -30,7 +30,7 @@ struct SensorTraffic {
 
 struct LogCheck {
     std::vector<SensorTraffic> sensors;
-    std::vector<SensorFault> faults;
+    std::vector<InputFault> faults;
 };
 
 /// `cairn check`.

@@ -17,9 +17,9 @@ std::string describe(const LogCheck& check) {
                             sensor.kind, sensor.samples, sensor.rate, sensor.longestGap,
                             sensor.stampLead ? fmt::format("{:+.3f}", *sensor.stampLead) : "");
     for (const bool overcome : {false, true}) {
-        if (std::ranges::count(check.faults, overcome, &SensorFault::overcome) == 0) continue;
+        if (std::ranges::count(check.faults, overcome, &InputFault::overcome) == 0) continue;
         text += overcome ? "\nAllowed for:\n" : "\nTo mend:\n";
-        for (const SensorFault& fault : check.faults)
+        for (const InputFault& fault : check.faults)
             if (fault.overcome == overcome)
                 text += fmt::format("  {}.{}\n", plainText(fault.text()), fault.mend ? " (--fix does this.)" : "");
     }
@@ -37,7 +37,7 @@ nlohmann::json toJson(const LogCheck& check) {
                                   {"rate", sensor.rate},
                                   {"longest_gap", sensor.longestGap},
                                   {"stamp_lead", sensor.stampLead ? json(*sensor.stampLead) : json()}});
-    for (const SensorFault& fault : check.faults)
+    for (const InputFault& fault : check.faults)
         out["findings"].push_back({{"topic", fault.topic},
                                    {"evidence", fault.evidence},
                                    {"remedy", fault.remedy},

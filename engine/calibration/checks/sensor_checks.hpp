@@ -2,8 +2,8 @@
 
 #include <memory>
 
+#include "engine/sensors/input_fault.hpp"
 #include "engine/sensors/measurement.hpp"
-#include "engine/sensors/sensor_fault.hpp"
 
 namespace cairn {
 

@@ -247,7 +247,7 @@ struct MeasurementDecoder::State {
 
 MeasurementDecoder::MeasurementDecoder(const Vehicle& vehicle, FaultListener onFault)
     : state_(std::make_unique<State>(
-          vehicle, onFault ? std::move(onFault) : [](const SensorFault&) {})) {}
+          vehicle, onFault ? std::move(onFault) : [](const InputFault&) {})) {}
 MeasurementDecoder::MeasurementDecoder(MeasurementDecoder&&) noexcept = default;
 MeasurementDecoder& MeasurementDecoder::operator=(MeasurementDecoder&&) noexcept = default;
 MeasurementDecoder::~MeasurementDecoder() = default;

@@ -6,7 +6,7 @@
 #include <vector>
 
 #include "engine/io/containers/messages.hpp"
-#include "engine/sensors/sensor_fault.hpp"
+#include "engine/sensors/input_fault.hpp"
 
 namespace cairn {
 

@@ -2,7 +2,7 @@
 
 #include "engine/io/ros/ros_messages.hpp"
 #include "engine/sensors/agreement.hpp"
-#include "engine/sensors/sensor_fault.hpp"
+#include "engine/sensors/input_fault.hpp"
 
 namespace cairn {
 

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "engine/sensors/sensor_fault.hpp"
+#include "engine/sensors/input_fault.hpp"
 
 namespace cairn {
 

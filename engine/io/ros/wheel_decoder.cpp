@@ -180,10 +180,10 @@ void WheelDecoder::compareRatesWithAngles() {
             const double gain = joint.rateWithAngle.gain();
             if (toldOfRates_ || !joint.rateWithAngle.holdsOver(kLeastTurning) || (gain > 0.6 && gain < 1.6)) continue;
             toldOfRates_ = true;
-            SensorFault fault{topic_,
-                              fmt::format("the velocity of '{}' is {:.3g} times the rate of its own position",
-                                          printable(joint.name), gain),
-                              "the velocity is what is used, so check its unit and sign in the driver"};
+            InputFault fault{topic_,
+                             fmt::format("the velocity of '{}' is {:.3g} times the rate of its own position",
+                                         printable(joint.name), gain),
+                             "the velocity is what is used, so check its unit and sign in the driver"};
             for (const char* unit : {"rad/s", "rpm", "deg/s", "m/s"}) {
                 if (std::abs(gain * *jointRateUnit(unit, geometry_.radius) / rateUnit_ - 1.0) > 0.1) continue;
                 fault.remedy = fmt::format("set sensors.wheels.units: {{wheels: {}}}", unit);

@@ -3,8 +3,8 @@
 #include <functional>
 
 #include "engine/io/tables/table.hpp"
+#include "engine/sensors/input_fault.hpp"
 #include "engine/sensors/measurement.hpp"
-#include "engine/sensors/sensor_fault.hpp"
 
 namespace cairn {
 

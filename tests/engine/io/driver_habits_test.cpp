@@ -184,7 +184,7 @@ class DriverHabitsTest : public QObject {
 
     std::string findings(const fs::path& vehicle) const {
         std::string text;
-        for (const SensorFault& fault : checkLog({log_, vehicle, mended_}, {}).faults) text += fault.text() + '\n';
+        for (const InputFault& fault : checkLog({log_, vehicle, mended_}, {}).faults) text += fault.text() + '\n';
         return text;
     }
 

@@ -276,7 +276,7 @@ private Q_SLOTS:
 
         std::string told;
         MeasurementDecoder decoder(test::vehicleWith("lidars: [{topic: /points}], cameras: [{topic: /image}]"),
-                                   [&](const SensorFault& fault) { told += fault.text(); });
+                                   [&](const InputFault& fault) { told += fault.text(); });
         decoder.decode(message("/camera_info", kCameraInfoType, cameraInfo()));
         decoder.decode(message("/image", kImageType, twoWidePixels("16UC1")));
         const Bytes cloud = encodePointCloud(scanOf({{0.0F, 0.0F, 5.0F}}), "lidar");

@@ -8,7 +8,7 @@
 namespace cairn {
 
 /// Something that is wrong with a sensor's data, or with what the vehicle file says of it.
-struct SensorFault {
+struct InputFault {
     std::string topic;
     std::string evidence;
     std::string remedy;
@@ -18,7 +18,7 @@ struct SensorFault {
     std::string text() const { return topic + ": " + evidence + "; " + remedy; }
 };
 
-using FaultListener = std::function<void(const SensorFault&)>;
+using FaultListener = std::function<void(const InputFault&)>;
 
 /// In a CSV log a sensor need have no topic.
 inline std::string topicOr(const SensorChannel& sensor, const char* kind) {
