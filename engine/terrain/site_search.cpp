@@ -16,14 +16,18 @@ constexpr std::size_t kSurvivors = 192;
 constexpr std::size_t kChildren = 8;
 constexpr int kChancesToBeMapped = 3;
 constexpr float kWorstReading = -3.0F;       // so that one changed spot does not rule a place out
-constexpr float kWorstStaleReading = -0.3F;  // nor a map that is often out of date all over
+constexpr float kWorstStaleReading = -0.3F;  // nor a map that is often out of date, while a steadier one has a say
+
+bool isSteady(const CueReading& reading) {
+    return reading.traits->misfitCost > 0.0F;
+}
 
 /// Poses of the present body, with the sum of their scores.
 struct Beam {
     PoseSet poses;
     std::vector<float> scores;
 
-    void add(const CueReading& reading, const Pose2& T_now_then) {
+    void add(const CueReading& reading, const Pose2& T_now_then, bool anySteady) {
         PoseSet then;
         then.origin = poses.origin;
         then.resize(poses.size());
@@ -43,7 +47,7 @@ struct Beam {
         reading.likelihood->screen(then.batch(), logRatio);
         scores.resize(poses.size());
         lanes(scores) +=
-            reading.share * lanes(logRatio).max(reading.traits->misfitCost > 0.0F ? kWorstReading : kWorstStaleReading);
+            reading.share * lanes(logRatio).max(isSteady(reading) || !anySteady ? kWorstReading : kWorstStaleReading);
     }
 
     /// A score of exactly nothing means that the map has had no data there.
@@ -164,6 +168,7 @@ std::vector<SiteSearch::Candidate> SiteSearch::step(const Odometer& odometer) {
 std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, const Odometer& odometer,
                                                           std::uint64_t seed) const {
     const Pose2 T_now_local = odometer.T_local_body.inverse();
+    const bool anySteady = std::ranges::any_of(history_, isSteady, &Memory::reading);
 
     // The readings that tell most come first, and cut deepest.
     std::vector<const Memory*> recent;
@@ -175,7 +180,7 @@ std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, co
     int asked = 0;
     for (const Memory* memory : recent) {
         if (beam.poses.size() <= kSurvivors) break;
-        beam.add(memory->reading, T_now_local * memory->T_local_body);
+        beam.add(memory->reading, T_now_local * memory->T_local_body, anySteady);
         if (++asked == kChancesToBeMapped) beam.dropUnmapped();
         if (std::ranges::all_of(beam.scores, [](float score) { return score == 0.0F; })) continue;
         const double kept = std::pow(memory->reading.traits->searchKeeps, memory->reading.share);
@@ -188,7 +193,7 @@ std::vector<SiteSearch::Candidate> SiteSearch::searchTile(const Bounds& tile, co
         beam.keepBest(static_cast<std::size_t>(kSurvivors * fineness * fineness));
         if (beam.scores.empty()) return {};
         beam = childrenOf(beam, fineness * spacing_ / 2.0, fineness * radians(4.0), random);
-        for (const Memory& memory : history_) beam.add(memory.reading, T_now_local * memory.T_local_body);
+        for (const Memory& memory : history_) beam.add(memory.reading, T_now_local * memory.T_local_body, anySteady);
     }
 
     std::vector<Candidate> candidates;

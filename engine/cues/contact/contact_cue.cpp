@@ -13,10 +13,10 @@ constexpr double kTempering = 0.6;
 
 constexpr CueSetting kMisfit{
     {"contact.misfit", "deg", 0.05, 20.0, "How far roll and pitch differ from the map's, until that is learned"}, 0.9};
-/// A cloud predicts the stones under the wheels only from within a few voxels of the truth. Further off it misleads.
+/// A cloud predicts the stones under the wheels only from close to the truth. From a rough start it misleads.
 constexpr CueSetting kFastSve{{"contact.fast_sve_within", "m", 0.0, ContactCloudWindow::kReach,
                                "The 95 % radius within which the wheels rest on a dense cloud, not on the raster"},
-                              0.3};
+                              1.0};
 
 class ContactLikelihood : public Likelihood {
 public:

@@ -3,20 +3,32 @@
 #include <utility>
 
 namespace cairn {
+namespace {
+
+/// Rates that are rounded may well stay the same while the rest changes.
+bool repeats(const ImuSample& sample, const ImuSample& last) {
+    const auto attitude = [](const ImuSample& each) {
+        return each.orientation.value_or(Eigen::Quaterniond::Identity());
+    };
+    return sample.angularVelocity == last.angularVelocity && sample.acceleration == last.acceleration &&
+           attitude(sample).coeffs() == attitude(last).coeffs();
+}
+
+}  // namespace
 
 bool FreezeWatch::frozen(const ImuSample& sample, bool wheelsTurn) {
     constexpr Time kLongestHold = 100 * kMillisecond;
     if (!sample.angularVelocity) return frozen_;
     const Time held = sample.time - changedAt_;
-    if (rate_ == sample.angularVelocity) {
+    if (last_ && repeats(sample, *last_)) {
         frozen_ = frozen_ || (wheelsTurn && reversals_ > 0.25 && held > std::max(kLongestHold, 2 * longestHold_));
         return frozen_;
     }
-    const double step = rate_ ? (*sample.angularVelocity - *rate_).sum() : 0.0;
+    const double step = last_ ? (*sample.angularVelocity - *last_->angularVelocity).sum() : 0.0;
     reversals_ += 0.01 * ((step * std::exchange(lastStep_, step) < 0.0 ? 1.0 : 0.0) - reversals_);
-    if (rate_ && !frozen_ && wheelsTurn && held < kSecond)
+    if (last_ && !frozen_ && wheelsTurn && held < kSecond)
         longestHold_ = std::max(held, longestHold_ - longestHold_ / 100);
-    rate_ = sample.angularVelocity;
+    last_ = sample;
     changedAt_ = sample.time;
     frozen_ = false;
     return false;

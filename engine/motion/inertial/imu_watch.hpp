@@ -12,7 +12,7 @@ public:
     bool frozen(const ImuSample& sample, bool wheelsTurn);
 
 private:
-    std::optional<Vec3> rate_;
+    std::optional<ImuSample> last_;
     double lastStep_ = 0.0;
     double reversals_ = 0.0;  // a running share of the changes that undo the one before
     Time changedAt_ = 0;

@@ -88,6 +88,13 @@ private Q_SLOTS:
         QCOMPARE(recording.estimates.back().status, Status::Tracking);
     }
 
+    void ratesThatRepeatWhileTheRestChangesAreNoFreeze() {
+        Log log = log_;
+        for (Measurement& each : std::span(log).subspan(log.size() / 2, 200))
+            if (auto* imu = std::get_if<ImuSample>(&each)) imu->angularVelocity = Vec3::Zero();
+        QCOMPARE(replay(log).told("agrees with the other sensors again"), 0);
+    }
+
     void aFaultySensorIsNamedAndTakenBack() {
         for (const auto& [fault, words] : {std::pair{Fault::WheelsReadZero, "while the body moves"},
                                            {Fault::LeftReadsZero, "on the left"},
